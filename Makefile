@@ -1,0 +1,50 @@
+# Sets up .venv, builds qmlir into it, and runs it.
+
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet
+SOURCES := CMakeLists.txt pyproject.toml \
+  $(shell find cmake include lib python tablegen tools -type f -not -name '*.pyc')
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: example install test lint docs clean
+
+example: install
+	qmlir count examples/adder.qasm --basis u,cx
+	qmlir compile examples/adder.qasm --basis u,cx -o build/adder.qasm
+	qmlir count build/adder.qasm
+
+install: .venv/installed
+
+test: install .venv/group-test
+	lit --succinct --verbose test
+	pytest --numprocesses auto --quiet
+
+lint: install .venv/group-lint
+	ruff check
+	ruff format --check
+	mypy
+	$(BIN)/python .ci/lint_cpp.py
+
+docs: install
+	$(BIN)/python docs/generate_reference.py
+
+clean:
+	rm -rf .venv build
+
+.venv/group-%: .venv/tools
+	$(PIP) install --group $*
+	touch $@
+
+# The build requirements stay in .venv, so that a rebuild is incremental.
+.venv/tools: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) install 'pip>=25.1' tomli
+	$(BIN)/python -c 'import tomli; print(*tomli.load(open("$<", "rb"))["build-system"]["requires"], sep="\n")' > .venv/requirements.txt
+	$(PIP) install --requirement .venv/requirements.txt --group build
+	touch $@
+
+.venv/installed: .venv/tools $(SOURCES)
+	@echo "Building qmlir. The first build takes a few minutes."
+	$(PIP) install --no-build-isolation --config-settings build-dir=build/wheel .
+	touch $@

@@ -1,0 +1,94 @@
+// The flat circuit: an array of gates with constant angles on numbered wires.
+//
+// Whatever is not such a gate appears as a fence on each wire that it starts or
+// ends. An algorithm may do anything that keeps the circuit's matrix, provided
+// that fences stay in their order and no gate crosses a fence on its own wire.
+
+#ifndef QMLIR_CIRCUIT_CIRCUIT_H
+#define QMLIR_CIRCUIT_CIRCUIT_H
+
+#include "qmlir/Circuit/GateTable.h"
+
+#include <limits>
+#include <string>
+
+namespace qmlir {
+
+using Wire = uint32_t;
+
+/// An index into an array of gates that names no gate.
+inline constexpr uint32_t noGate = std::numeric_limits<uint32_t>::max();
+
+/// The process infidelity that is put down to rounding. A rewrite within it
+/// counts as exact.
+inline constexpr double roundingInfidelity = 1e-27;
+
+struct Gate {
+  static constexpr unsigned maxWires = 3;
+  static constexpr unsigned maxAngles = 3;
+
+  GateKind kind = GateKind::Removed;
+  /// What this gate stands for or derives from, in its owner's numbering.
+  uint32_t origin = 0;
+  std::array<Wire, maxWires> wires = {};
+  std::array<double, maxAngles> angles = {};
+
+  /// Whether gates of this kind are small enough for a flat circuit.
+  static bool canHold(GateKind kind) {
+    return info(kind).numQubits <= maxWires &&
+           info(kind).numAngles <= maxAngles;
+  }
+
+  unsigned numWires() const { return info(kind).numQubits; }
+  bool isGate() const { return kind < GateKind::Fence; }
+  bool isOneQubitGate() const { return isGate() && numWires() == 1; }
+};
+
+/// `step` of a definition of `gate`, on that gate's wires and angles.
+Gate instantiate(const Step &step, const Gate &gate);
+
+/// A gate's name and angles, for messages.
+std::string describe(const Gate &gate);
+
+struct Circuit {
+  std::vector<Gate> gates;
+  uint32_t numWires = 0;
+  /// The circuit's matrix is exp(i * phase) times the product of its gates.
+  double phase = 0;
+  /// The sum of the process infidelities of all rewrites so far.
+  double infidelity = 0;
+
+  void addPhase(double angle);
+  void addInfidelity(double amount) {
+    if (amount > roundingInfidelity)
+      infidelity += amount;
+  }
+
+  /// Closes the gaps left by gates of kind Removed.
+  void compact();
+};
+
+/// Gathers replacements for single gates, in any order, and applies them in one
+/// sweep. Indices stay valid until then.
+class Splice {
+public:
+  explicit Splice(Circuit &circuit) : circuit(circuit) {}
+
+  void remove(uint32_t index) { circuit.gates[index].kind = GateKind::Removed; }
+  /// Puts `count` gates where the gate at `index` is. At most once an index.
+  void replace(uint32_t index, const Gate *gates, size_t count);
+  void apply();
+
+private:
+  struct Insertion {
+    uint32_t index, begin, end;
+  };
+
+  Circuit &circuit;
+  std::vector<Insertion> insertions;
+  std::vector<Gate> pool;
+};
+
+} // namespace qmlir
+
+#endif // QMLIR_CIRCUIT_CIRCUIT_H

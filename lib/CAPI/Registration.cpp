@@ -1,0 +1,72 @@
+// The dialects and passes that quantum-opt and Python offer. An upstream pass
+// is listed only if it keeps qubit states linear.
+
+#include "qmlir/CAPI/Compiler.h"
+#include "qmlir/Passes.h"
+
+#include "mlir/CAPI/IR.h"
+#include "mlir/Conversion/AffineToStandard/AffineToStandard.h"
+#include "mlir/Conversion/SCFToControlFlow/SCFToControlFlow.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/Affine/Transforms/Passes.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlow.h"
+#include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/Math/IR/Math.h"
+#include "mlir/Pass/PassManager.h"
+#include "mlir/Tools/mlir-opt/MlirOptMain.h"
+#include "mlir/Transforms/Passes.h"
+
+using namespace mlir;
+
+namespace qmlir {
+#define GEN_PASS_REGISTRATION
+#include "qmlir/Passes.h.inc"
+} // namespace qmlir
+
+void qmlirRegisterDialects(MlirDialectRegistry registry) {
+  unwrap(registry)
+      ->insert<qmlir::q::QDialect, qmlir::qs::QsDialect, affine::AffineDialect,
+               arith::ArithDialect, cf::ControlFlowDialect, func::FuncDialect,
+               math::MathDialect, memref::MemRefDialect, scf::SCFDialect>();
+  func::registerInlinerExtension(*unwrap(registry));
+}
+
+/// Upstream's pass runs on functions of any kind, so a bare flag would not know
+/// where to nest it.
+static LogicalResult
+addUnrolling(OpPassManager &manager, StringRef options,
+             function_ref<LogicalResult(const Twine &)> fail) {
+  std::unique_ptr<Pass> pass = affine::createLoopUnrollPass();
+  if (failed(pass->initializeOptions(options, fail)))
+    return failure();
+  bool isModule = manager.getOpName() == ModuleOp::getOperationName();
+  (isModule ? manager.nestAny() : manager).addPass(std::move(pass));
+  return success();
+}
+
+void qmlirRegisterPasses() {
+  qmlir::registerQmlirPasses();
+  registerCanonicalizer();
+  registerCSE();
+  registerInliner();
+  registerLoopInvariantCodeMotion();
+  registerPrintOpStats();
+  registerSCCP();
+  registerStripDebugInfo();
+  registerSymbolDCE();
+  registerSymbolPrivatize();
+  registerPassPipeline("affine-loop-unroll", "Unroll affine loops",
+                       addUnrolling, [](auto) {});
+  registerPass([] { return createLowerAffinePass(); });
+  registerPass([] { return createSCFToControlFlowPass(); });
+}
+
+int qmlirOptMain(int argc, char **argv) {
+  DialectRegistry registry;
+  qmlirRegisterDialects(wrap(&registry));
+  qmlirRegisterPasses();
+  return asMainReturnCode(
+      MlirOptMain(argc, argv, "qmlir's optimizer driver\n", registry));
+}

@@ -1,0 +1,80 @@
+#include "qmlir/Circuit/Circuit.h"
+
+#include "qmlir/Circuit/AngleText.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qmlir {
+
+Gate instantiate(const Step &step, const Gate &gate) {
+  Gate result{step.kind, gate.origin};
+  for (size_t i = 0; i < step.operands.size(); ++i)
+    result.wires[i] = gate.wires[step.operands[i]];
+  for (size_t i = 0; i < step.angles.size(); ++i)
+    result.angles[i] = evaluate(step.angles[i], gate.angles.data());
+  return result;
+}
+
+std::string describe(const Gate &gate) {
+  std::string text(info(gate.kind).name);
+  unsigned count = info(gate.kind).numAngles;
+  for (unsigned i = 0; i < count; ++i) {
+    text += i == 0 ? '(' : ',';
+    appendAngle(text, gate.angles[i]);
+  }
+  return count == 0 ? text : text + ')';
+}
+
+void Circuit::addPhase(double angle) {
+  phase += reduceAngle(angle);
+  if (std::abs(phase) > pi)
+    phase = std::remainder(phase, 2 * pi);
+}
+
+void Circuit::compact() {
+  auto isRemoved = [](const Gate &gate) {
+    return gate.kind == GateKind::Removed;
+  };
+  gates.erase(std::remove_if(gates.begin(), gates.end(), isRemoved),
+              gates.end());
+}
+
+void Splice::replace(uint32_t index, const Gate *gates, size_t count) {
+  if (count == 1) {
+    circuit.gates[index] = *gates;
+    return;
+  }
+  remove(index);
+  if (count == 0)
+    return;
+  auto begin = static_cast<uint32_t>(pool.size());
+  pool.insert(pool.end(), gates, gates + count);
+  insertions.push_back({index, begin, static_cast<uint32_t>(pool.size())});
+}
+
+void Splice::apply() {
+  if (insertions.empty()) {
+    circuit.compact();
+    return;
+  }
+  std::sort(insertions.begin(), insertions.end(),
+            [](Insertion a, Insertion b) { return a.index < b.index; });
+  std::vector<Gate> result;
+  result.reserve(circuit.gates.size() + pool.size());
+  auto next = insertions.begin();
+  for (uint32_t i = 0; i < circuit.gates.size(); ++i) {
+    if (circuit.gates[i].kind != GateKind::Removed) {
+      result.push_back(circuit.gates[i]);
+    } else if (next != insertions.end() && next->index == i) {
+      result.insert(result.end(), pool.begin() + next->begin,
+                    pool.begin() + next->end);
+      ++next;
+    }
+  }
+  circuit.gates = std::move(result);
+  insertions.clear();
+  pool.clear();
+}
+
+} // namespace qmlir

@@ -1,0 +1,127 @@
+#include "qmlir/Dialect/Circuits.h"
+
+#include "llvm/ADT/SCCIterator.h"
+
+using namespace mlir;
+
+namespace {
+
+struct CallNode {
+  Operation *circuit = nullptr;
+  SmallVector<CallNode *, 2> callees;
+};
+
+} // namespace
+
+// NOLINTBEGIN(readability-identifier-naming): GraphTraits fixes the names.
+template <>
+struct llvm::GraphTraits<CallNode *> {
+  using NodeRef = CallNode *;
+  using ChildIteratorType = CallNode **;
+  static NodeRef getEntryNode(NodeRef node) { return node; }
+  static CallNode **child_begin(NodeRef node) { return node->callees.begin(); }
+  static CallNode **child_end(NodeRef node) { return node->callees.end(); }
+};
+// NOLINTEND(readability-identifier-naming)
+
+namespace qmlir {
+
+static SmallVector<FunctionOpInterface> circuitsOf(ModuleOp module) {
+  SmallVector<FunctionOpInterface> circuits;
+  for (Operation &op : *module.getBody())
+    if (op.hasTrait<IsCircuit>())
+      circuits.push_back(cast<FunctionOpInterface>(op));
+  return circuits;
+}
+
+FunctionOpInterface findEntry(ModuleOp module) {
+  FunctionOpInterface named;
+  SmallVector<FunctionOpInterface> marked;
+  SmallVector<FunctionOpInterface> visible;
+  for (FunctionOpInterface circuit : circuitsOf(module)) {
+    if (circuit.isExternal())
+      continue;
+    if (circuit->hasAttr(entryAttrName))
+      marked.push_back(circuit);
+    if (circuit.getName() == "main")
+      named = circuit;
+    if (circuit.isPublic())
+      visible.push_back(circuit);
+  }
+  if (!marked.empty())
+    return marked.size() == 1 ? marked.front() : nullptr;
+  if (named)
+    return named;
+  return visible.size() == 1 ? visible.front() : nullptr;
+}
+
+FailureOr<FunctionOpInterface> requireEntry(ModuleOp module) {
+  if (FunctionOpInterface entry = findEntry(module))
+    return entry;
+  return emitError(module.getLoc())
+         << "cannot tell which circuit is the program; mark exactly one with "
+            "the attribute '"
+         << entryAttrName << "'";
+}
+
+StringAttr calleeName(Operation *op) {
+  if (auto call = dyn_cast<q::CallOp>(op))
+    return call.getCalleeAttr().getAttr();
+  if (auto call = dyn_cast<qs::CallOp>(op))
+    return call.getCalleeAttr().getAttr();
+  if (auto gate = dyn_cast<q::CircuitGateOp>(op))
+    return gate.getCalleeAttr().getAttr();
+  return {};
+}
+
+CircuitGraph::CircuitGraph(ModuleOp module) : symbols(module) {
+  SmallVector<FunctionOpInterface> circuits = circuitsOf(module);
+  std::vector<CallNode> nodes(circuits.size());
+  DenseMap<Operation *, CallNode *> nodeOf;
+  CallNode root;
+  for (auto [circuit, node] : llvm::zip(circuits, nodes)) {
+    node.circuit = circuit;
+    nodeOf[circuit] = &node;
+    root.callees.push_back(&node);
+  }
+  auto addCalls = [&](Operation *caller) {
+    llvm::SmallSetVector<Operation *, 4> found;
+    caller->walk([&](Operation *op) {
+      if (StringAttr name = calleeName(op))
+        if (Operation *callee = symbols.lookup(name); nodeOf.contains(callee))
+          found.insert(callee);
+    });
+    called.insert_range(found);
+    callees[caller].assign(found.begin(), found.end());
+  };
+  // A classical function can make a gate value of a circuit, too.
+  for (Operation &op : *module.getBody())
+    addCalls(&op);
+  for (CallNode &node : nodes)
+    for (Operation *callee : callees[node.circuit])
+      node.callees.push_back(nodeOf[callee]);
+
+  for (auto it = llvm::scc_begin(&root); !it.isAtEnd(); ++it) {
+    for (CallNode *node : *it) {
+      if (node == &root)
+        continue;
+      order.push_back(cast<FunctionOpInterface>(node->circuit));
+      if (it.hasCycle())
+        recursive.insert(node->circuit);
+    }
+  }
+}
+
+DenseSet<Operation *>
+CircuitGraph::reachableFrom(ArrayRef<Operation *> roots) const {
+  DenseSet<Operation *> reached;
+  SmallVector<Operation *> pending(roots);
+  while (!pending.empty()) {
+    Operation *op = pending.pop_back_val();
+    if (reached.insert(op).second)
+      llvm::append_range(pending, callees.lookup(op));
+  }
+  return reached;
+}
+
+} // namespace qmlir

@@ -1,0 +1,163 @@
+#include "FlatBlock.h"
+
+#include "qmlir/Circuit/OneQubit.h"
+#include "qmlir/Dialect/Gates.h"
+#include "qmlir/Dialect/Ops.h"
+
+using namespace mlir;
+
+namespace qmlir {
+
+FlatBlock::FlatBlock(Block &block) : block(block) {
+  for (Operation &op : block)
+    if (!lift(&op))
+      addFence(&op);
+  // What is left is dropped, or used in a later block.
+  SmallVector<std::pair<Value, Wire>> rest(open.begin(), open.end());
+  llvm::sort(rest, llvm::less_second());
+  for (auto [state, wire] : rest)
+    endWire(wire, state);
+}
+
+Wire FlatBlock::startWire(Value state) {
+  starts.push_back(state);
+  return circuit.numWires++;
+}
+
+void FlatBlock::endWire(Wire wire, Value state) {
+  for (OpOperand &use : state.getUses())
+    ends.emplace_back(wire, &use);
+  open.erase(state);
+}
+
+bool FlatBlock::lift(Operation *op) {
+  auto source = dyn_cast<GateOp>(op);
+  if (!source)
+    return false;
+  Gate gate{source.getKind(), static_cast<uint32_t>(origins.size())};
+  if (!Gate::canHold(gate.kind) ||
+      !llvm::all_of(op->getResultTypes(), llvm::IsaPred<qs::QubitType>))
+    return false;
+  if (info(gate.kind).numAngles != 0) {
+    for (auto [constant, angle] : llvm::zip(gate.angles, getAngles(op))) {
+      if (!angle.isConstant())
+        return false;
+      constant = angle.constant;
+    }
+  }
+  if (gate.kind == GateKind::GPhase) {
+    circuit.addPhase(gate.angles[0]);
+    phases.push_back(op);
+    return true;
+  }
+
+  for (unsigned i = 0; i < op->getNumResults(); ++i) {
+    auto it = open.find(op->getOperand(i));
+    if (it == open.end()) {
+      gate.wires[i] = startWire(op->getOperand(i));
+    } else {
+      gate.wires[i] = it->second;
+      open.erase(it);
+    }
+    open[op->getResult(i)] = gate.wires[i];
+  }
+  circuit.gates.push_back(gate);
+  origins.push_back(op);
+  isFence.push_back(false);
+  return true;
+}
+
+void FlatBlock::addFence(Operation *op) {
+  others.push_back(op);
+  size_t numGates = circuit.gates.size();
+  auto origin = static_cast<uint32_t>(origins.size());
+  GateKind end = isa<qs::MeasureOp>(op) ? GateKind::Measure : GateKind::Fence;
+  op->walk([&](Operation *inner) {
+    for (Value operand : inner->getOperands()) {
+      if (auto it = open.find(operand); it != open.end()) {
+        circuit.gates.push_back({end, origin, {it->second}});
+        endWire(it->second, operand);
+      }
+    }
+  });
+  for (Value result : op->getResults()) {
+    if (!isa<qs::QubitType>(result.getType()))
+      continue;
+    Wire wire = startWire(result);
+    open[result] = wire;
+    circuit.gates.push_back({GateKind::Fence, origin, {wire}});
+  }
+  if (circuit.gates.size() != numGates) {
+    origins.push_back(op);
+    isFence.push_back(true);
+  }
+}
+
+void FlatBlock::writeBack() {
+  // Rewiring an operation is cheaper than making one, so the first gate of each
+  // origin that still has its kind keeps it. The other operations go first, to
+  // give their memory to the new ones.
+  const std::vector<Gate> &gates = circuit.gates;
+  std::vector<uint32_t> heirs(origins.size(), noGate);
+  std::vector<Location> locations;
+  locations.reserve(origins.size());
+  for (auto [i, gate] : llvm::enumerate(gates))
+    if (gate.isGate() && !isFence[gate.origin] &&
+        heirs[gate.origin] == noGate &&
+        cast<GateOp>(origins[gate.origin]).getKind() == gate.kind)
+      heirs[gate.origin] = i;
+  for (auto [i, op] : llvm::enumerate(origins)) {
+    locations.push_back(op->getLoc());
+    if (!isFence[i] && heirs[i] == noGate) {
+      op->dropAllUses();
+      op->erase();
+    }
+  }
+
+  Operation *terminator = block.getTerminator();
+  OpBuilder builder(terminator);
+  GateBuilder factory(builder,
+                      builder.getContext()->getLoadedDialect<qs::QsDialect>());
+  std::vector<Value> &states = starts;
+  size_t nextFence = 0;
+  for (auto [i, gate] : llvm::enumerate(gates)) {
+    if (!gate.isGate())
+      continue;
+    if (nextFence <= i) {
+      for (nextFence = i;
+           nextFence < gates.size() && gates[nextFence].isGate();)
+        ++nextFence;
+      builder.setInsertionPoint(nextFence < gates.size()
+                                    ? origins[gates[nextFence].origin]
+                                    : terminator);
+    }
+    SmallVector<Value, Gate::maxWires> qubits;
+    for (unsigned k = 0; k < gate.numWires(); ++k)
+      qubits.push_back(states[gate.wires[k]]);
+    ArrayRef<double> angles(gate.angles.data(), info(gate.kind).numAngles);
+
+    Operation *op = origins[gate.origin];
+    if (heirs[gate.origin] == i) {
+      op->setOperands(qubits);
+      op->moveBefore(&block, builder.getInsertionPoint());
+      auto kept = cast<GateOp>(op);
+      if (!angles.empty() && kept.getAnglesAttr().asArrayRef() != angles)
+        kept.setAnglesAttr(builder.getDenseF64ArrayAttr(angles));
+    } else {
+      op = factory.create(locations[gate.origin], gate.kind, qubits,
+                          Angles(angles.begin(), angles.end()));
+    }
+    for (unsigned k = 0; k < gate.numWires(); ++k)
+      states[gate.wires[k]] = op->getResult(k);
+  }
+  for (auto [wire, use] : ends)
+    use->set(states[wire]);
+
+  for (Operation *op : phases)
+    op->erase();
+  builder.setInsertionPoint(terminator);
+  if (double phase = wrapAngle(circuit.phase); phase != 0)
+    factory.create(terminator->getLoc(), GateKind::GPhase, {}, Angle(phase));
+}
+
+} // namespace qmlir

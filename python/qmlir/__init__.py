@@ -1,0 +1,55 @@
+"""An optimizing compiler for hybrid quantum-classical programs, built on MLIR."""
+
+# Names load on first use, so that `quantum-opt` starts without the bindings.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._compile import compile
+    from ._count import Counts, count
+    from ._errors import CompileError, Error, InputError, UsageError
+    from ._frontends import load, loads
+    from ._program import Program
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CompileError",
+    "Counts",
+    "Error",
+    "InputError",
+    "Program",
+    "UsageError",
+    "compile",
+    "count",
+    "load",
+    "loads",
+]
+
+_HOMES = {
+    "CompileError": "_errors",
+    "Counts": "_count",
+    "Error": "_errors",
+    "InputError": "_errors",
+    "Program": "_program",
+    "UsageError": "_errors",
+    "compile": "_compile",
+    "count": "_count",
+    "load": "_frontends",
+    "loads": "_frontends",
+}
+
+
+def _load(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    import importlib
+
+    value = globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:
+    __getattr__ = _load

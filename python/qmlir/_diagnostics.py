@@ -1,0 +1,46 @@
+"""Turns MLIR's diagnostics into qmlir's exceptions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ._errors import Error
+from ._native import ir, native
+from ._sources import Sources
+
+T = TypeVar("T")
+
+Diagnostic = tuple[bytes, bytes, int, int, list[Any]]
+"""Message, file, line, column in bytes, and notes."""
+
+
+def _text(data: bytes) -> str:
+    return data.decode(errors="replace")
+
+
+def _convert(kind: type[Error], sources: Sources, diagnostic: Diagnostic) -> Error:
+    message, file, number, column, raw_notes = diagnostic
+    notes = [
+        _convert(kind, sources, note)
+        for note in raw_notes
+        if not note[0].startswith(b"see current operation")
+    ]
+    if number == 0:
+        return kind(_text(message), sources.name, notes=notes)
+    line = sources.line(_text(file), number)
+    if line is None:
+        return kind(_text(message), _text(file), number, column, notes=notes)
+    column = len(_text(line[: column - 1])) + 1
+    return kind(_text(message), _text(file), number, column, _text(line), notes)
+
+
+def attempt(
+    context: ir.Context, sources: Sources, kind: type[Error], action: Callable[[], T | None]
+) -> T:
+    """Run native code. If it returns None, raise its first error as a `kind`."""
+    errors: list[Diagnostic] = []
+    result: T | None = native.catch_errors(context, action, errors)
+    if result is None:
+        raise _convert(kind, sources, errors[0]) if errors else kind("failed", sources.name)
+    return result

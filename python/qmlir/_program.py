@@ -1,0 +1,111 @@
+"""A program: a module in the q or qs dialect, and where it came from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+
+from ._diagnostics import attempt
+from ._errors import CompileError, Error, InputError
+from ._native import ir, native
+from ._sources import Sources
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+T = TypeVar("T")
+
+FLATTEN = ("convert-val-to-mem", "lower-affine", "flatten", "expand-broadcasts")
+"""The passes that make a plain list of gates of any program that is one."""
+
+
+class Program:
+    """A quantum program. `load` and `loads` make one from source.
+
+    `Program(module)` takes a `qmlir.ir.Module` that you built.
+    """
+
+    report: dict[str, Any] | None = None
+    """What `compile(..., report=True)` measured."""
+
+    def __init__(self, module: ir.Module) -> None:
+        self._module = module
+        self._sources = Sources("<module>", "")
+        self._format = "mlir"
+        # A list of gates, calls and conditions, as OpenQASM 2 gives.
+        self._is_flat = False
+        # The caller holds the module, and may have changed it in any way.
+        self._is_shared = True
+
+    @property
+    def module(self) -> ir.Module:
+        """The IR. Changes to it are changes to the program."""
+        self._is_shared = True
+        return self._module
+
+    @overload
+    def emit(self, format: Literal["bytecode"]) -> bytes: ...
+    @overload
+    def emit(self, format: Literal["qasm2", "mlir", "mlir-ssa"]) -> str: ...
+    @overload
+    def emit(self, format: str | None = None) -> str | bytes: ...
+
+    def emit(self, format: str | None = None) -> str | bytes:
+        """Return the program as text, or as bytes for `bytecode`.
+
+        The default is the format that it was compiled for, or else read from.
+        """
+        from ._targets import write
+
+        format = format or self._format
+        data = write(self, format)
+        return data if format == "bytecode" else data.decode()
+
+    def __repr__(self) -> str:
+        return f"<qmlir.Program {self._sources.name!r}>"
+
+    @classmethod
+    def _own(cls, module: ir.Module, sources: Sources, format: str, is_flat: bool) -> Program:
+        program = cls(module)
+        program._sources = sources
+        program._format = format
+        program._is_flat = is_flat
+        program._is_shared = False
+        return program
+
+    def _attempt(
+        self, action: Callable[[ir.Module], T | None], kind: type[Error] = CompileError
+    ) -> T:
+        return attempt(self._module.context, self._sources, kind, lambda: action(self._module))
+
+    def _verify(self) -> None:
+        self._attempt(lambda module: native.verify(module) or None, InputError)
+
+    def _verify_if_shared(self) -> None:
+        if self._is_shared:
+            self._verify()
+
+    def _copy(self) -> Program:
+        """Return a copy that nobody else holds. The module must be valid."""
+        module = native.clone(self._module)
+        return self._own(module, self._sources, self._format, self._is_flat and not self._is_shared)
+
+    def _has(self, operation: str) -> bool:
+        return any(name == operation.encode() for name, _, _ in native.outline(self._module))
+
+    def _run(self, passes: Iterable[str]) -> Program:
+        """Run passes in place, without verifying between them."""
+        pipeline = ",".join(passes).encode()
+        self._attempt(lambda module: native.run_passes(module, pipeline) or None)
+        return self
+
+    def _on_gate_list(self, action: Callable[[ir.Module], T | None]) -> T:
+        """Run native code that takes a plain list of gates, flattening a copy if need be."""
+        if self._is_flat:
+            try:
+                return self._attempt(action)
+            except CompileError:
+                pass
+        flat = self._copy()._run(FLATTEN)
+        flat._verify()
+        return flat._attempt(action)

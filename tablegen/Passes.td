@@ -1,0 +1,187 @@
+// Every pass that qmlir defines.
+
+#ifndef QMLIR_PASSES_TD
+#define QMLIR_PASSES_TD
+
+include "mlir/Pass/PassBase.td"
+
+class QuantumPass<string argument> : Pass<argument, "::mlir::ModuleOp"> {
+  let dependentDialects = [
+    "::qmlir::q::QDialect", "::qmlir::qs::QsDialect", "::mlir::scf::SCFDialect",
+    "::mlir::memref::MemRefDialect"
+  ];
+}
+
+//===----------------------------------------------------------------------===//
+// Conversions
+//===----------------------------------------------------------------------===//
+
+def ConvertMemToVal : QuantumPass<"convert-mem-to-val"> {
+  let summary = "Convert the q dialect to the qs dialect";
+  let description = [{
+    Keeps the latest state of each allocation and argument, and threads the
+    states that a branch, loop, block or call touches through it. A register of
+    constant size that is only indexed by constants becomes single qubits. From
+    any other, each operation extracts its qubits and combines them back, which
+    `register-dataflow` then tidies.
+
+    ```mlir
+    %b = q.index %r[%i] : !q.reg<?>
+    q.cx %a, %b
+    ```
+
+    becomes
+
+    ```mlir
+    %rest, %b = qs.extract %r[%i] : !qs.reg<?>
+    %a1, %b1 = qs.cx %a, %b
+    %r1 = qs.combine %rest[%i], %b1 : !qs.reg<?>
+    ```
+
+    A reference that control flow chooses among different qubits is refused:
+    choose an index instead.
+  }];
+}
+
+def ConvertValToMem : QuantumPass<"convert-val-to-mem"> {
+  let summary = "Convert the qs dialect to the q dialect";
+  let description = [{
+    Qubits keep their places, so each state is replaced by the reference that it
+    descends from, and the results and arguments that carried states are
+    dropped.
+  }];
+}
+
+//===----------------------------------------------------------------------===//
+// Expansion
+//===----------------------------------------------------------------------===//
+
+class ExpansionPass<string argument> : QuantumPass<argument> {
+  let options = [
+    Option<"maxOperations", "max-operations", "uint64_t",
+           "::qmlir::defaultMaxOperations",
+           "The most operations that the pass may create">
+  ];
+}
+
+def InlineCircuits : ExpansionPass<"inline-circuits"> {
+  let summary = "Inline circuits and fold their constant arguments";
+  let description = [{
+    Inlines in one walk, folding as it goes, and erases the private circuits
+    that nothing calls any more. A circuit stays a call if it is recursive, is
+    marked `no_inline`, has several blocks, or has affine operations and is
+    called from inside a region.
+  }];
+}
+
+def UnrollLoops : ExpansionPass<"unroll-loops"> {
+  let summary = "Fully unroll the loops that have constant bounds";
+  let description = [{
+    Unrolls `scf.for` and `affine.for` from the outside in, folding as it goes,
+    so inner bounds and conditions may depend on outer loop variables.
+  }];
+}
+
+def Flatten : ExpansionPass<"flatten"> {
+  let summary = "Inline and unroll together";
+  let description = [{
+    Does the work of `inline-circuits` and `unroll-loops` in one walk, so that
+    each feeds the other constants. It inlines `no_inline` circuits too, and
+    recursive ones that constant arguments bring to an end.
+  }];
+}
+
+def ExpandBroadcasts : QuantumPass<"expand-broadcasts"> {
+  let summary = "Spell out operations on whole registers, in the q dialect";
+  let description = [{
+    A gate, reset or measurement on registers of constant size becomes one for
+    each index, and a barrier lists the qubits of such registers.
+  }];
+  let options = [
+    Option<"loops", "loops", "bool", "false",
+           "Also make a loop of each operation on registers of run-time size">,
+    Option<"maxOperations", "max-operations", "uint64_t",
+           "::qmlir::defaultMaxOperations",
+           "The most operations that the pass may create">
+  ];
+}
+
+//===----------------------------------------------------------------------===//
+// Optimization of the qs dialect
+//===----------------------------------------------------------------------===//
+
+def RegisterDataflow : QuantumPass<"register-dataflow"> {
+  let summary = "Keep qubits out of their register between gates";
+  let description = [{
+    Removes a `qs.combine` together with a later `qs.extract` of the same index,
+    if every extraction between them is of another index. The gates on that
+    qubit then meet in the def-use graph. Indices are compared as linear forms,
+    with the bounds of enclosing loops; two that cannot be told apart may alias.
+    A qubit that goes back untouched is not taken out at all. After QIRO,
+    section 5.2.1.
+  }];
+}
+
+def Peephole : QuantumPass<"peephole"> {
+  let summary = "Apply local gate identities";
+  let description = [{
+    Applies the patterns of `tablegen/Peepholes.td` in one walk: self-inverse
+    and adjoint pairs, Pauli products, Hadamard conjugations, products of S and
+    T, merging of rotations with constant or run-time angles, and diagonal gates
+    before a measurement. `canonicalize` applies the same patterns.
+  }];
+}
+
+defvar Tolerance = Option<"tolerance", "tolerance", "double", "1e-12",
+    "The process infidelity that one rewrite may introduce, outside loops and callees">;
+defvar BasisList = ListOption<"basis", "basis", "std::string",
+    "The gates to use, or clifford+t; by default, any standard gate">;
+
+class FlatPass<string argument> : QuantumPass<argument> {
+  let options = [BasisList, Tolerance];
+}
+
+def CancelGates : FlatPass<"cancel-gates"> {
+  let summary = "Cancel and merge gates through those that they commute with";
+  let description = [{
+    Two gates commute if, on each qubit that they share, they commute with the
+    same Pauli operator. Through such gates, and up to the symmetry of their
+    operands, inverse pairs cancel and rotations about one axis merge.
+    Identities go, and so do diagonal gates that can reach a measurement.
+  }];
+  let options = [Tolerance];
+}
+
+def FuseGates : FlatPass<"fuse-gates"> {
+  let summary = "Fuse runs of one-qubit gates";
+  let description = [{
+    Replaces each run by the fewest gates of the basis, or by the fewest T gates
+    in a basis without angles. A run that is already as short stays as it is.
+  }];
+}
+
+def LowerToBasis : FlatPass<"lower-to-basis"> {
+  let summary = "Rewrite each gate in a basis";
+  let description = [{
+    Follows the gate table's definitions that lead to the fewest entangling
+    gates, with constant or run-time angles. A gate that the basis cannot express
+    is an error, and so is a call to an opaque circuit that it does not list.
+  }];
+}
+
+def RewriteFlat : FlatPass<"rewrite-flat"> {
+  let summary = "Run several flat algorithms on one copy of each block";
+  let description = [{
+    Lifting a block into the flat layer and writing it back costs more than most
+    algorithms do, so a pipeline runs them together. The steps are `cancel`,
+    `fuse`, `decompose` (gates on several qubits into the basis) and `lower`
+    (one-qubit gates into the basis). With `decompose`, the result is checked
+    against the basis as in `lower-to-basis`.
+  }];
+  let options = [
+    ListOption<"steps", "steps", "std::string", "The algorithms, in order">,
+    BasisList, Tolerance
+  ];
+}
+
+#endif // QMLIR_PASSES_TD

@@ -1,0 +1,60 @@
+"""Random OpenQASM 2 circuits, and the check that compiling keeps their behaviour."""
+
+import math
+import random
+
+import simulation
+
+import qmlir
+
+from .gates import QASM2_GATES, shape
+
+HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+
+
+def random_angle(rng):
+    """Favour the angles at which a form degenerates."""
+    if rng.random() < 0.6:
+        return rng.randint(-16, 16) * math.pi / 4
+    return rng.choice([0.3, -0.3, rng.uniform(-7, 7)])
+
+
+def random_circuit(seed, gates=QASM2_GATES, qubits=None, length=40, dynamic=False):
+    """Draw from a few gates on a few qubits, so that many of them meet."""
+    rng = random.Random(seed)
+    qubits = qubits or rng.randint(1, 5)
+    usable = [name for name in gates if shape(name)[1] <= qubits]
+    chosen = rng.sample(usable, min(len(usable), rng.randint(2, 9)))
+    lines = [f"qreg q[{qubits}];", "creg c[2];"]
+    for _ in range(length):
+        name = rng.choice(chosen)
+        angles, width = shape(name)
+        operands = ",".join(f"q[{i}]" for i in rng.sample(range(qubits), width))
+        arguments = ",".join(repr(random_angle(rng)) for _ in range(angles))
+        line = f"{name}({arguments}) {operands};"
+        if dynamic and rng.random() < 0.25:
+            qubit = f"q[{rng.randrange(qubits)}]"
+            measure = f"measure {qubit} -> c[{rng.randrange(2)}];"
+            test = f"if(c=={rng.randrange(4)})"
+            line = rng.choice(
+                [measure, measure, f"reset {qubit};", f"barrier {operands};", f"{test} {line}",
+                 f"{test} {line}", f"{test} {measure}", "h q;"]
+            )  # fmt: skip
+        lines.append(line)
+    return HEADER + "\n".join(lines) + "\n"
+
+
+def check_compile(text, accuracy=1e-9, **options):
+    """Compile `text`, check the result by simulation, and return it as a Qiskit circuit."""
+    output = qmlir.compile(qmlir.loads(text), **options).emit("qasm2")
+    before, after = simulation.load_input(text), simulation.load_output(output)
+    for seed in range(2):
+        assert simulation.distance(before, after, seed) < accuracy, f"{text}\nbecame\n{output}"
+    return after
+
+
+def body(text, **options):
+    """Return the statements that `text` compiles to, without declarations."""
+    output = qmlir.compile(qmlir.loads(HEADER + text), **options).emit("qasm2")
+    declarations = ("OPENQASM", "include", "//", "gate", "opaque", "qreg", "creg")
+    return [line for line in output.splitlines() if not line.startswith(declarations)]

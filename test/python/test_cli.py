@@ -1,0 +1,97 @@
+"""The installed `qmlir` command."""
+
+import json
+import os
+import subprocess
+
+import pytest
+from oracles.circuits import HEADER, random_circuit
+
+GOOD = HEADER + "qreg q[2];\nh q[0]; h q[0]; swap q[0],q[1];\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "good.qasm").write_text(GOOD)
+    (tmp_path / "bad.qasm").write_text(HEADER + "qreg a[4];\nx a[5];\n")
+
+    def run(line, stdin=None, status=0):
+        result = subprocess.run(
+            ["qmlir", *line.split()], input=stdin, capture_output=True, text=True
+        )
+        assert result.returncode == status, result.stderr
+        assert "Traceback" not in result.stderr
+        return result
+
+    return run
+
+
+def test_compile_with_a_report(run, tmp_path):
+    result = run("compile good.qasm -O1 --basis u,cx -o out.qasm --report report.json")
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert result.stdout == ""
+    assert report["before"]["by_gate"] == {"h": 2, "swap": 1}
+    assert report["after"] == json.loads(run("count out.qasm --json").stdout)
+    assert report["after"]["by_gate"] == {"cx": 3}
+    assert all(set(entry) == {"name", "seconds"} for entry in report["passes"])
+
+
+def test_standard_input_and_output(run):
+    assert run("compile - --from qasm2", stdin=GOOD).stdout == run("compile good.qasm").stdout
+
+
+def test_the_format_follows_the_suffix_and_else_the_input(run, tmp_path):
+    run("compile good.qasm -o a.mlirbc")
+    run("compile a.mlirbc -o b.MLIR")
+    run("compile b.MLIR --emit mlir-ssa -o c.mlir")
+    assert (tmp_path / "a.mlirbc").read_bytes().startswith(b"ML\xefR")
+    assert " q.swap" in run("compile b.MLIR").stdout
+    assert " qs.swap" in run("compile c.mlir").stdout
+    assert run("compile c.mlir --emit qasm2").stdout == run("compile good.qasm").stdout
+
+
+def test_count_prints_a_table(run):
+    rows = dict(line.split() for line in run("count good.qasm --basis u,cx").stdout.splitlines())
+    assert (rows["gates"], rows["cx"], rows["qubits"]) == ("5", "3", "2")
+
+
+def test_a_refusal_points_at_the_source_and_keeps_the_old_output(run, tmp_path):
+    (tmp_path / "out.qasm").write_text("old")
+    assert run("compile bad.qasm -o out.qasm", status=1).stderr == (
+        "bad.qasm:4:5: error: index 5 is outside register 'a', which has 4 qubits\nx a[5];\n    ^\n"
+    )
+    run("compile good.qasm -o out.qasm --report absent/report.json", status=1)
+    assert (tmp_path / "out.qasm").read_text() == "old"
+    assert sorted(os.listdir()) == ["bad.qasm", "good.qasm", "out.qasm"]
+
+
+@pytest.mark.parametrize("line", ["compile absent.qasm", "compile .", "compile good.qasm -o ."])
+def test_files_that_cannot_be_used(run, line):
+    assert "error: cannot" in run(line, status=1).stderr
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["", "compile", "compile good.qasm -O7", "compile good.qasm --basis u,cnot",
+     "compile good.qasm -o a --report a", "compile good.qasm -o a --report good.qasm"],
+)  # fmt: skip
+def test_bad_usage(run, line):
+    assert "error" in run(line, status=2).stderr
+
+
+def test_a_link_is_written_through(run, tmp_path):
+    (tmp_path / "real.qasm").write_text("old")
+    (tmp_path / "real.qasm").chmod(0o600)
+    (tmp_path / "link.qasm").symlink_to("real.qasm")
+    run("compile good.qasm -o link.qasm")
+    assert (tmp_path / "real.qasm").read_text().startswith("OPENQASM")
+    assert (tmp_path / "real.qasm").stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("suffix", ["qasm", "mlirbc"])
+def test_every_run_gives_the_same_bytes(run, tmp_path, suffix):
+    (tmp_path / "in.qasm").write_text(random_circuit(1, qubits=5, length=500, dynamic=True))
+    for name in "ab":
+        run(f"compile in.qasm --basis rz,sx,cz -o {name}.{suffix}")
+    assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
