@@ -47,7 +47,7 @@ def apply(state: State, matrix: State, axes: list[int]) -> State:
 
 
 def active_qubits(*circuits: QuantumCircuit) -> list[int]:
-    used = set()
+    used: set[int] = set()
     for circuit in circuits:
         numbers = {qubit: number for number, qubit in enumerate(circuit.qubits)}
         for item in circuit.data:

@@ -74,7 +74,9 @@ def cpp_expression(node: ast.expr, angles: list[str]) -> str:
             sides = cpp_expression(left, angles), cpp_expression(right, angles)
             return f"({sides[0]} {OPERATORS[type(op)]} {sides[1]})"
         case ast.Call(func=ast.Name(id=name), args=[argument]):
-            return f"{name}({cpp_expression(argument, angles)})"
+            return (
+                f"{name if name == 'cis' else 'std::' + name}({cpp_expression(argument, angles)})"
+            )
     raise ValueError(f"unsupported matrix entry {ast.unparse(node)}")
 
 

@@ -4,10 +4,6 @@
 
 namespace qmlir {
 
-using std::cos;
-using std::sin;
-using std::sqrt;
-
 // NOLINTNEXTLINE(readability-identifier-naming): the table's name for it.
 static constexpr Complex I(0, 1);
 
@@ -52,7 +48,7 @@ double reduceAngle(double angle) {
   if (std::abs(angle) <= 8 * pi)
     return angle;
   // The C library reduces by the true pi, where fmod would use a rounded one.
-  return 2 * std::atan2(sin(angle / 2), cos(angle / 2));
+  return 2 * std::atan2(std::sin(angle / 2), std::cos(angle / 2));
 }
 
 double evaluate(const AngleForm &form, const double *angles) {

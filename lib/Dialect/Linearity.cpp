@@ -39,6 +39,8 @@ private:
   };
   /// What is known about a region with several blocks.
   struct Graph {
+    explicit Graph(Region *region) : region(region) {}
+
     Region *region;
     Block *current = nullptr;
     /// A use that makes a value live into a block.
@@ -200,7 +202,7 @@ LogicalResult ConsumptionChecker::walk(Block &block) {
 }
 
 LogicalResult ConsumptionChecker::walkGraph(Region &region) {
-  Graph graph{&region};
+  Graph graph(&region);
   graphs.push_back(&graph);
   SmallVector<Use> all;
   for (Block *block : blocksInOrder(region)) {

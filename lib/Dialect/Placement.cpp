@@ -49,7 +49,7 @@ private:
   Holes takeHoles(Value reg) {
     auto it = holes.find(reg);
     if (it == holes.end())
-      return {};
+      return Holes();
     return reg.hasOneUse() ? std::move(it->second) : it->second;
   }
 

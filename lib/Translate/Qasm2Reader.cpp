@@ -286,7 +286,8 @@ ParseResult Reader::readRegister(bool isQuantum) {
   if (!isQuantum)
     type = MemRefType::get({length}, builder.getI1Type());
   Value value = program.front().addArgument(type, lexer->locate(name));
-  registers.push_back({name.text, value, size, isQuantum, {}});
+  registers.push_back(
+      {name.text, value, size, isQuantum, DenseMap<uint64_t, Value>()});
   Symbol symbol;
   symbol.reg = &registers.back();
   return declare(name, symbol);

@@ -32,7 +32,7 @@ struct Bits {
   int64_t size;
   unsigned version = 0;
   /// The bits that have been measured into, ahead of their store in the IR.
-  DenseSet<int64_t> early = {};
+  DenseSet<int64_t> early = DenseSet<int64_t>();
 };
 
 struct Test {
@@ -142,7 +142,7 @@ LogicalResult Writer::declareGate(FunctionOpInterface circuit) {
     text += "}\n";
   }
   names.declarations += std::exchange(text, {});
-  gateNames[circuit.getNameAttr()] = name;
+  gateNames[circuit.getNameAttr()] = std::move(name);
   return success();
 }
 
@@ -318,7 +318,8 @@ LogicalResult Writer::writeMeasure(q::MeasureOp op) {
     bits = &addBits(names.invent("m"), 1);
   } else if (stores.size() == 1 && stores[0]->getBlock() == op->getBlock()) {
     auto store = cast<memref::StoreOp>(stores[0]);
-    if ((bits = bitsOf.lookup(store.getMemref())))
+    bits = bitsOf.lookup(store.getMemref());
+    if (bits)
       index = getConstantIntValue(store.getIndices()[0]).value_or(-1);
   }
   if (failed(writeMeasure(op, bits, index)))

@@ -26,8 +26,8 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Every format begins with ASCII, so its zero bytes give UTF-16 away.
-    zeros = [byte == 0 for byte in data[:4]]
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(tuple(zeros))
+    zeros = bytes(byte == 0 for byte in data[:4])
+    return {b"\0\1\0\1": "utf-16-le", b"\1\0\1\0": "utf-16-be"}.get(zeros)
 
 
 def normalize(data: bytes, name: str) -> bytes:
@@ -67,7 +67,7 @@ class Sources:
 
     def __init__(self, name: str, folder: str, include: Iterable[Path] = ()) -> None:
         self.name = label(name)
-        self._folders = [folder, *map(os.fspath, include)]
+        self._folders = [folder, *(os.fspath(path) for path in include)]
         self._texts: dict[str, bytes] = {}
         self._homes = {self.name: folder}
         self._labels = {os.path.realpath(name): self.name}

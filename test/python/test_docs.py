@@ -14,12 +14,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(language):
+    fenced = re.compile(rf"```{language}\n(.*?)```", re.S)
     return [
         pytest.param(code, id=f"{page.name}-{number}")
         for page in PAGES
-        for number, code in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
-        )
+        for number, code in enumerate(fenced.findall(page.read_text()))
     ]
 
 

@@ -21,7 +21,8 @@ class Target(NamedTuple):
 
 
 def _write_qasm2(program: Program) -> bytes:
-    return program._on_gate_list(native.write_qasm2)
+    text: bytes = program._on_gate_list(native.write_qasm2)
+    return text
 
 
 def _print(program: Program, other: str, conversion: str) -> bytes:
