@@ -14,6 +14,8 @@ file(GLOB sources CONFIGURE_DEPENDS Circuit/*.cpp)
 add_library(QmlirCircuit STATIC ${sources})
 add_dependencies(QmlirCircuit QmlirGateTable)
 set_own_flags(QmlirCircuit)
+find_package(Threads REQUIRED)
+target_link_libraries(QmlirCircuit PUBLIC Threads::Threads)
 set_source_files_properties(Circuit/GateEntries.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 file(GLOB sources CONFIGURE_DEPENDS

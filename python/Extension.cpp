@@ -218,6 +218,17 @@ nb::object produceBytes(MlirModule module) {
   return result;
 }
 
+std::vector<double> phaseAngles(MlirModule module) {
+  std::vector<double> angles;
+  qmlirForEachPhaseAngle(
+      module,
+      [](double angle, void *all) {
+        static_cast<std::vector<double> *>(all)->push_back(angle);
+      },
+      &angles);
+  return angles;
+}
+
 std::vector<double> targetMatrix(const nb::bytes &name,
                                  std::vector<double> angles) {
   angles.resize(4);
@@ -242,5 +253,6 @@ NB_MODULE(_qmlir, m) {
   m.def("clone", cloneModule);
   m.def("write_qasm2", produceBytes<qmlirWriteQasm2>);
   m.def("count", produceBytes<qmlirCount>);
+  m.def("phase_angles", phaseAngles);
   m.def("target_matrix", targetMatrix);
 }

@@ -30,13 +30,16 @@ def Q_Dialect : QuantumDialect<"q"> {
     place. Front ends generate this dialect and targets print it. Gate values
     and `q.bits_equal` are classical, and serve the `qs` dialect too.
 
-    Three attributes describe a program:
+    These attributes describe a program:
 
     - `q.version` on the module is the format version. It is 1 if absent.
     - `q.entry` marks the circuit that is the program. Without it, that is
       `@main` or the only public circuit. Its quantum arguments are unknown on
       entry and live at exit, and its `memref<Nxi1>` arguments are the
       classical registers.
+    - `q.infidelity` on the module sums the process infidelities of the rewrites
+      so far, and `q.distance` their square roots. The square of the latter
+      bounds their joint effect.
     - `q.name` on an argument is its name in the source.
   }];
   let hasOperationAttrVerify = 1;

@@ -169,18 +169,112 @@ def LowerToBasis : FlatPass<"lower-to-basis"> {
   }];
 }
 
+def FoldPhases : FlatPass<"fold-phases"> {
+  let summary = "Merge the phase gates that act on the same parity";
+  let description = [{
+    Follows the parity that each qubit holds through CX and X gates, and sums the
+    rotations on each, by any angle and at any distance, in linear time. A phase
+    on a parity that is measured goes altogether.
+  }];
+}
+
+def MergeRotations : FlatPass<"merge-rotations"> {
+  let summary = "Merge Pauli rotations across Clifford gates";
+  let description = [{
+    Sees each rotation as one about a Pauli operator, and merges two about the
+    same operator if all rotations between them commute with it.
+  }];
+}
+
+def ResynthesizeCnots : FlatPass<"resynthesize-cnots"> {
+  let summary = "Resynthesize CX and phase gates with fewer CX gates";
+  let description = [{
+    Replaces windows of three qubits from a table of optimal circuits. Before
+    that, it moves phases to the window where they cost least, picks for each
+    Toffoli gate the decomposition that cancels against its neighbours, and turns
+    pairs of them into relative-phase ones where that is exact.
+  }];
+}
+
+def ResynthesizeCliffords : FlatPass<"resynthesize-cliffords"> {
+  let summary = "Resynthesize Clifford gates on three qubits with the fewest CX";
+}
+
+def ResynthesizePairs : FlatPass<"resynthesize-pairs"> {
+  let summary = "Resynthesize runs of gates on two qubits (KAK)";
+  let description = [{
+    Replaces a run by one with the fewest CX gates, if that has fewer two-qubit
+    gates. Each replacement is multiplied out and compared before it is made.
+  }];
+}
+
+def SlideGates : FlatPass<"slide-gates"> {
+  let summary = "Save one-qubit gates around entangling ones";
+  let description = [{
+    Turns CX gates around where that cancels Hadamard gates, and splits a run of
+    one-qubit gates into rotations that slide through its neighbours into other
+    runs.
+  }];
+}
+
+def ReduceTCount : FlatPass<"reduce-t-count"> {
+  let summary = "Spend CX gates to save T gates (TODD)";
+  let description = [{
+    Gathers the T gates that commute, whatever Hadamard gates lie between them,
+    and looks for fewer that are equal up to Clifford gates. It takes no extra
+    qubits, and stops after a fixed amount of work.
+  }];
+}
+
+def PropagateStates : FlatPass<"propagate-states"> {
+  let summary = "Simplify gates on qubits in known states";
+  let description = [{
+    A qubit is known from its allocation or reset until it is entangled or
+    leaves its block. Gates that cannot act go, controls that are sure to hold
+    go, and a gate on its eigenstate becomes a phase.
+  }];
+  let options = [
+    Option<"assumeZero", "assume-zero", "bool", "false",
+           "Take the entry circuit's qubits to start at zero">
+  ];
+}
+
+def DropUnmeasured : FlatPass<"drop-unmeasured"> {
+  let summary = "Remove the gates that no measurement can see";
+  let description = [{
+    Takes the entry circuit's qubits to be discarded at its end, and works back
+    from there through its top level.
+  }];
+  let options = [];
+}
+
+def DropIdleQubits : QuantumPass<"drop-idle-qubits"> {
+  let summary = "Remove the registers that nothing acts on, in the q dialect";
+  let description = [{
+    Removes such allocations, and such arguments of the entry circuit. A barrier
+    does not count as acting. Other qubits keep their registers and indices.
+  }];
+}
+
 def RewriteFlat : FlatPass<"rewrite-flat"> {
   let summary = "Run several flat algorithms on one copy of each block";
   let description = [{
     Lifting a block into the flat layer and writing it back costs more than most
-    algorithms do, so a pipeline runs them together. The steps are `cancel`,
-    `fuse`, `decompose` (gates on several qubits into the basis) and `lower`
-    (one-qubit gates into the basis). With `decompose`, the result is checked
-    against the basis as in `lower-to-basis`.
+    algorithms do, so a pipeline runs them together. The steps `level-1`,
+    `level-2` and `level-3` are the flat part of each optimization level. The
+    passes above are the steps `cancel`, `fuse`, `lower`, `fold`, `merge`,
+    `cnots`, `cliffords`, `pairs`, `slide`, `todd`, `propagate` and `drop-dead`.
+    The step `approximate` puts in the `approximations`.
   }];
   let options = [
     ListOption<"steps", "steps", "std::string", "The algorithms, in order">,
-    BasisList, Tolerance
+    BasisList, Tolerance,
+    Option<"threads", "threads", "unsigned", "0",
+           "The most threads to use; by default, one for each core">,
+    Option<"keepRotations", "keep-rotations", "bool", "false",
+           "Leave what a discrete basis lacks as `p` gates">,
+    ListOption<"approximations", "approximations", "std::string",
+               "Entries ANGLE:WORD, with the gates for `p(ANGLE)` in time order as letters H, S, T and X">
   ];
 }
 

@@ -2,7 +2,7 @@
 
 #include "qmlir/CAPI/Compiler.h"
 
-#include "qmlir/Circuit/GateTable.h"
+#include "qmlir/Dialect/Gates.h"
 #include "qmlir/Translate/Count.h"
 #include "qmlir/Translate/Mlir.h"
 #include "qmlir/Translate/Qasm2.h"
@@ -47,6 +47,15 @@ bool qmlirWriteQasm2(MlirModule module, MlirStringCallback callback,
 bool qmlirCount(MlirModule module, MlirStringCallback callback,
                 void *userData) {
   return deliver(countAsJson(unwrap(module)), callback, userData);
+}
+
+void qmlirForEachPhaseAngle(MlirModule module, void (*callback)(double, void *),
+                            void *userData) {
+  unwrap(module).walk([&](GateOp gate) {
+    if (gate.getKind() == GateKind::P)
+      if (Angle angle = getAngles(gate).front(); angle.isConstant())
+        callback(angle.constant, userData);
+  });
 }
 
 unsigned qmlirTargetMatrix(MlirStringRef name, const double *angles,

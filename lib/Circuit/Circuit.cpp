@@ -32,6 +32,15 @@ void Circuit::addPhase(double angle) {
     phase = std::remainder(phase, 2 * pi);
 }
 
+void Circuit::addInfidelity(double amount) {
+  if (amount <= roundingInfidelity)
+    return;
+  infidelity += amount;
+  distance += std::sqrt(amount);
+}
+
+void Circuit::reverse() { std::reverse(gates.begin(), gates.end()); }
+
 void Circuit::compact() {
   auto isRemoved = [](const Gate &gate) {
     return gate.kind == GateKind::Removed;

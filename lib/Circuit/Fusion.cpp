@@ -1,5 +1,7 @@
 #include "qmlir/Circuit/Fusion.h"
 
+#include "qmlir/Circuit/NormalForm.h"
+
 #include <algorithm>
 
 namespace qmlir {
@@ -16,6 +18,15 @@ public:
         tolerance(tolerance), splice(circuit) {}
 
   bool fuseRuns() {
+    return forEachRun([&] { fuseRun(); });
+  }
+
+  bool isolateRotations(const Basis &basis, bool fuses) {
+    return forEachRun([&] { isolateRun(basis, fuses); });
+  }
+
+  template <typename Action>
+  bool forEachRun(Action action) {
     std::vector<uint32_t> last(circuit.numWires, noGate);
     std::vector<uint32_t> previous(gates.size());
     auto close = [&](Wire wire) {
@@ -24,7 +35,7 @@ public:
         run.push_back(i);
       std::reverse(run.begin(), run.end());
       last[wire] = noGate;
-      fuseRun();
+      action();
     };
     for (uint32_t i = 0; i < gates.size(); ++i) {
       const Gate &gate = gates[i];
@@ -88,6 +99,28 @@ private:
     }
   }
 
+  void isolateRun(const Basis &basis, bool fuses) {
+    auto countAngles = [&](const OneQubit &unitary) {
+      const std::vector<Gate> &normal =
+          synthesizer.synthesize(unitary, 0)->gates;
+      return std::count_if(normal.begin(), normal.end(), [](const Gate &gate) {
+        return !eighths(gate.angles[0]);
+      });
+    };
+    OneQubit whole;
+    ptrdiff_t numAngles = 0;
+    for (uint32_t index : run) {
+      OneQubit unitary = OneQubit::of(gates[index]);
+      whole = unitary * whole;
+      numAngles += basis.contains(gates[index].kind) ? 0 : countAngles(unitary);
+    }
+    if (fuses && numAngles > 1 && countAngles(whole) < numAngles)
+      return put(0, run.size(), *synthesizer.synthesize(whole, 0));
+    for (size_t i = 0; i < run.size(); ++i)
+      if (!basis.contains(gates[run[i]].kind))
+        replace(i, i + 1, OneQubit::of(gates[run[i]]), 0);
+  }
+
   /// Settles a stretch of the run, whose product is `unitary`. Returns false if
   /// the basis has no form for it.
   bool replace(size_t begin, size_t end, const OneQubit &unitary,
@@ -101,11 +134,14 @@ private:
       inBasis &= isInBasis(run[i]);
       cost += synthesizer.cost(gates[run[i]].kind);
     }
-    if (inBasis && cost <= synthesizer.cost(sequence->gates))
-      return true;
+    if (!inBasis || cost > synthesizer.cost(sequence->gates))
+      put(begin, end, *sequence);
+    return true;
+  }
 
+  void put(size_t begin, size_t end, const OneQubitSequence &sequence) {
     uint32_t place = run[end - 1];
-    replacement = sequence->gates;
+    replacement = sequence.gates;
     for (Gate &gate : replacement) {
       gate.origin = gates[place].origin;
       gate.wires[0] = gates[place].wires[0];
@@ -113,10 +149,9 @@ private:
     for (size_t i = begin; i + 1 < end; ++i)
       splice.remove(run[i]);
     splice.replace(place, replacement.data(), replacement.size());
-    circuit.addPhase(sequence->phase);
-    circuit.addInfidelity(sequence->infidelity);
+    circuit.addPhase(sequence.phase);
+    circuit.addInfidelity(sequence.infidelity);
     changed = true;
-    return true;
   }
 
   Circuit &circuit;
@@ -140,6 +175,13 @@ bool fuseOneQubitGates(Circuit &circuit, OneQubitSynthesizer &synthesizer,
 bool lowerOneQubitGates(Circuit &circuit, OneQubitSynthesizer &synthesizer,
                         double tolerance) {
   return Fuser(circuit, synthesizer, tolerance).lowerEach();
+}
+
+bool isolateRotations(Circuit &circuit, OneQubitSynthesizer &synthesizer,
+                      const Basis &basis, bool fuses) {
+  auto isOutside = [&](const Gate &gate) { return !basis.contains(gate.kind); };
+  return std::any_of(circuit.gates.begin(), circuit.gates.end(), isOutside) &&
+         Fuser(circuit, synthesizer, 0).isolateRotations(basis, fuses);
 }
 
 } // namespace qmlir

@@ -1,46 +1,116 @@
 #include "qmlir/Circuit/Steps.h"
 
 #include "qmlir/Circuit/Cancellation.h"
+#include "qmlir/Circuit/CliffordSynthesis.h"
+#include "qmlir/Circuit/CnotResynthesis.h"
 #include "qmlir/Circuit/Fusion.h"
-
-#include <algorithm>
+#include "qmlir/Circuit/KnownStates.h"
+#include "qmlir/Circuit/Levels.h"
+#include "qmlir/Circuit/NormalForm.h"
+#include "qmlir/Circuit/PhaseFolding.h"
+#include "qmlir/Circuit/RotationMerging.h"
+#include "qmlir/Circuit/Sliding.h"
+#include "qmlir/Circuit/TCountReduction.h"
+#include "qmlir/Circuit/TwoQubitSynthesis.h"
 
 namespace qmlir {
+namespace {
 
-FlatStep stepNamed(std::string_view name) {
-  if (name == "cancel")
-    return [](Circuit &circuit, Target &, double tolerance) {
-      return cancelGates(circuit, tolerance);
-    };
-  if (name == "decompose")
-    return [](Circuit &circuit, Target &target, double) {
-      return target.decomposer.run(circuit);
-    };
-  if (name == "fuse")
-    return [](Circuit &circuit, Target &target, double tolerance) {
-      return fuseOneQubitGates(circuit, target.synthesizer, tolerance);
-    };
-  if (name == "lower")
-    return [](Circuit &circuit, Target &target, double tolerance) {
-      return lowerOneQubitGates(circuit, target.synthesizer, tolerance);
-    };
-  return nullptr;
+/// Runs an algorithm on the normal form, and goes back to the basis. Where any
+/// gate may stay, phases get their usual names and nothing is fused.
+template <void (*Algorithm)(Circuit &)>
+bool inNormalForm(Circuit &circuit, Target &target, double tolerance) {
+  target.toNormalForm(circuit);
+  pushPaulis(circuit);
+  Algorithm(circuit);
+  pushPaulis(circuit);
+  absorbPaulis(circuit, /*fusesRuns=*/false);
+  if (target.basis().isEverything()) {
+    static thread_local OneQubitSynthesizer named(
+        Basis{GateKind::H, GateKind::X, GateKind::Z, GateKind::S, GateKind::Sdg,
+              GateKind::T, GateKind::Tdg});
+    lowerOneQubitGates(circuit, named, 0);
+    return true;
+  }
+  target.decomposer.run(circuit);
+  target.fuse(circuit, tolerance);
+  return true;
 }
 
-bool runSteps(const std::vector<FlatStep> &steps, Circuit &circuit,
-              Target &target, double tolerance) {
-  bool changed = false;
-  std::vector<FlatStep> settled;
-  for (FlatStep step : steps) {
-    if (std::find(settled.begin(), settled.end(), step) != settled.end())
+void merge(Circuit &circuit) { mergeRotations(circuit); }
+void cnots(Circuit &circuit) { resynthesizeCnots(circuit, 0); }
+void cliffords(Circuit &circuit) { resynthesizeCliffords(circuit, 0); }
+void todd(Circuit &circuit) {
+  int64_t budget = defaultTCountBudget;
+  reduceTCount(circuit, budget);
+}
+
+template <unsigned Level>
+bool atLevel(Circuit &circuit, Target &target, double tolerance) {
+  optimize(circuit, target, tolerance, Level);
+  return true;
+}
+
+bool lower(Circuit &circuit, Target &target, double tolerance) {
+  bool changed = target.decomposer.run(circuit);
+  return target.lower(circuit, tolerance) || changed;
+}
+
+bool pairs(Circuit &circuit, Target &target, double tolerance) {
+  bool changed = resynthesizePairs(circuit, tolerance);
+  return lower(circuit, target, tolerance) || changed;
+}
+
+bool approximate(Circuit &circuit, Target &target, double) {
+  Splice splice(circuit);
+  std::vector<Gate> gates;
+  for (uint32_t i = 0; i < circuit.gates.size(); ++i) {
+    const Gate &rotation = circuit.gates[i];
+    auto word = target.approximations.find(rotation.angles[0]);
+    if (rotation.kind != GateKind::P || word == target.approximations.end())
       continue;
-    if (step(circuit, target, tolerance)) {
-      changed = true;
-      settled.clear();
+    gates.clear();
+    OneQubit rest = OneQubit::of(rotation);
+    for (GateKind kind : word->second) {
+      gates.push_back({kind, rotation.origin, rotation.wires});
+      rest = rest * OneQubit::of(gates.back()).inverse();
     }
-    settled.push_back(step);
+    circuit.addPhase(rest.identityPhase());
+    circuit.addInfidelity(rest.infidelity());
+    splice.replace(i, gates.data(), gates.size());
   }
-  return changed;
+  splice.apply();
+  return true;
+}
+
+// clang-format off
+const std::array<StepInfo, 16> steps = {{
+  {"approximate", approximate, false},
+  {"cancel", [](Circuit &c, Target &, double e) { return cancelGates(c, e); }, false},
+  {"cliffords", inNormalForm<cliffords>, true},
+  {"cnots", inNormalForm<cnots>, true},
+  {"drop-dead", [](Circuit &c, Target &, double) { return dropDeadGates(c); }, false},
+  {"fold", inNormalForm<foldPhases>, true},
+  {"fuse", [](Circuit &c, Target &t, double e) { return t.fuse(c, e); }, false},
+  {"level-1", atLevel<1>, true},
+  {"level-2", atLevel<2>, true},
+  {"level-3", atLevel<3>, true},
+  {"lower", lower, true},
+  {"merge", inNormalForm<merge>, true},
+  {"pairs", pairs, true},
+  {"propagate", [](Circuit &c, Target &, double) { return propagateStates(c); }, false},
+  {"slide", [](Circuit &c, Target &t, double) { return slideOneQubitGates(c, t.synthesizer); }, false},
+  {"todd", inNormalForm<todd>, true},
+}};
+// clang-format on
+
+} // namespace
+
+const StepInfo *stepNamed(std::string_view name) {
+  for (const StepInfo &step : steps)
+    if (step.name == name)
+      return &step;
+  return nullptr;
 }
 
 } // namespace qmlir

@@ -260,7 +260,8 @@ LogicalResult q::QDialect::verifyOperationAttribute(Operation *op,
     return checkVersion(op->getLoc(),
                         cast<IntegerAttr>(value).getValue().getLimitedValue());
   if ((name == entryAttrName && op->hasTrait<IsCircuit>()) ||
-      (name == infidelityAttrName && isa<FloatAttr>(value)))
+      ((name == infidelityAttrName || name == distanceAttrName) &&
+       isa<FloatAttr>(value)))
     return success();
   return op->emitOpError() << "cannot have the attribute " << name << " = "
                            << value;

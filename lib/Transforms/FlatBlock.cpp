@@ -8,7 +8,9 @@ using namespace mlir;
 
 namespace qmlir {
 
-FlatBlock::FlatBlock(Block &block) : block(block) {
+FlatBlock::FlatBlock(Block &block, Assumptions assumptions) : block(block) {
+  if (assumptions.startAtZero)
+    zeros.insert_range(block.getArguments());
   for (Operation &op : block)
     if (!lift(&op))
       addFence(&op);
@@ -17,9 +19,51 @@ FlatBlock::FlatBlock(Block &block) : block(block) {
   llvm::sort(rest, llvm::less_second());
   for (auto [state, wire] : rest)
     endWire(wire, state);
+  if (assumptions.areDiscarded)
+    noteDiscarded();
+}
+
+void FlatBlock::noteZeros(Operation *op) {
+  if (isa<qs::AllocOp, qs::ResetOp>(op) ||
+      (isa<qs::ExtractOp>(op) && zeros.contains(op->getOperand(0))))
+    zeros.insert_range(op->getResults());
+  else if (isa<qs::BarrierOp>(op))
+    for (auto [before, after] : llvm::zip(op->getOperands(), op->getResults()))
+      if (zeros.contains(before))
+        zeros.insert(after);
+}
+
+void FlatBlock::noteDiscarded() {
+  DenseSet<Value> discarded;
+  auto isDiscarded = [&](Value state) {
+    return state.use_empty() || discarded.contains(state);
+  };
+  for (Operation *op : llvm::reverse(others)) {
+    if (isa<qs::ReturnOp, qs::FreeOp>(op) ||
+        (isa<qs::CombineOp>(op) && isDiscarded(op->getResult(0))))
+      discarded.insert_range(op->getOperands());
+    else if (isa<qs::BarrierOp>(op))
+      for (auto [before, after] :
+           llvm::zip(op->getOperands(), op->getResults()))
+        if (isDiscarded(after))
+          discarded.insert(before);
+  }
+  std::vector<bool> isNeeded(circuit.numWires);
+  for (auto [wire, use] : ends) {
+    auto measure = dyn_cast<qs::MeasureOp>(use->getOwner());
+    bool isLast = measure && measure->getBlock() == &block &&
+                  isDiscarded(measure.getResult());
+    isNeeded[wire] =
+        isNeeded[wire] || !(isLast || discarded.contains(use->get()));
+  }
+  for (Wire wire = 0; wire < circuit.numWires; ++wire)
+    if (!isNeeded[wire])
+      circuit.discardedWires.push_back(wire);
 }
 
 Wire FlatBlock::startWire(Value state) {
+  if (zeros.contains(state))
+    circuit.zeroWires.push_back(circuit.numWires);
   starts.push_back(state);
   return circuit.numWires++;
 }
@@ -69,6 +113,7 @@ bool FlatBlock::lift(Operation *op) {
 
 void FlatBlock::addFence(Operation *op) {
   others.push_back(op);
+  noteZeros(op);
   size_t numGates = circuit.gates.size();
   auto origin = static_cast<uint32_t>(origins.size());
   GateKind end = isa<qs::MeasureOp>(op) ? GateKind::Measure : GateKind::Fence;

@@ -14,7 +14,13 @@ namespace qmlir {
 /// new wire for each qubit that it gives. A gate's origin is its operation.
 class FlatBlock {
 public:
-  explicit FlatBlock(mlir::Block &block);
+  /// What may be taken for granted of the quantum arguments of the block.
+  struct Assumptions {
+    bool startAtZero = false;
+    bool areDiscarded = false;
+  };
+
+  FlatBlock(mlir::Block &block, Assumptions assumptions);
 
   Circuit circuit;
 
@@ -36,6 +42,9 @@ private:
   Wire startWire(mlir::Value state);
   void endWire(Wire wire, mlir::Value state);
 
+  void noteZeros(mlir::Operation *op);
+  void noteDiscarded();
+
   mlir::Block &block;
   /// The lifted gates and the fences.
   std::vector<mlir::Operation *> origins;
@@ -46,6 +55,8 @@ private:
   std::vector<mlir::Value> starts;
   /// The users of the state in which a wire ends.
   std::vector<std::pair<Wire, mlir::OpOperand *>> ends;
+  /// The qubit and register states that are known to be all zeros.
+  llvm::DenseSet<mlir::Value> zeros;
   /// The wire of each state that is still to be consumed.
   llvm::DenseMap<mlir::Value, Wire> open;
 };

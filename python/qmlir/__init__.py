@@ -3,9 +3,10 @@
 # Names load on first use, so that `quantum-opt` starts without the bindings.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._check import Verdict, check
     from ._compile import compile
     from ._count import Counts, count
-    from ._errors import CompileError, Error, InputError, UsageError
+    from ._errors import CompileError, Error, InputError, UsageError, VerificationError
     from ._frontends import load, loads
     from ._program import Program
 
@@ -18,6 +19,9 @@ __all__ = [
     "InputError",
     "Program",
     "UsageError",
+    "Verdict",
+    "VerificationError",
+    "check",
     "compile",
     "count",
     "load",
@@ -31,6 +35,9 @@ _HOMES = {
     "InputError": "_errors",
     "Program": "_program",
     "UsageError": "_errors",
+    "Verdict": "_check",
+    "VerificationError": "_errors",
+    "check": "_check",
     "compile": "_compile",
     "count": "_count",
     "load": "_frontends",

@@ -8,9 +8,10 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 from typing import Any
 
-from ._compile import DEFAULT_TOLERANCE, compile_in_place, private_copy
+from ._compile import compile_in_place, private_copy
 from ._gate_table import GATES
 from ._native import native
+from ._options import DEFAULTS, Options
 from ._program import Program
 from ._sources import Path
 
@@ -66,10 +67,8 @@ def measure(program: Program) -> Counts:
     )
 
 
-def count_in_place(
-    program: Program, level: int, basis: str | Iterable[str] | None, tolerance: float
-) -> Counts:
-    return measure(compile_in_place(program, level, basis, tolerance, "qasm2", report=False))
+def count_in_place(program: Program, options: Options) -> Counts:
+    return measure(compile_in_place(program, options, "qasm2"))
 
 
 def count(
@@ -77,14 +76,19 @@ def count(
     level: int = 0,
     *,
     basis: str | Iterable[str] | None = None,
-    tolerance: float = DEFAULT_TOLERANCE,
+    tolerance: float = DEFAULTS.tolerance,
+    epsilon: float = DEFAULTS.epsilon,
+    assume_zero: bool = False,
+    drop_unmeasured: bool = False,
+    threads: int | None = None,
 ) -> Counts:
     """Count the resources of `program`, which may also be a file's path.
 
-    By default it is counted as it is. With a `level` or a `basis`, what
-    `compile` would make of it is counted.
+    By default it is counted as it is. With other options, what `compile` would
+    make of it is counted.
     """
-    if isinstance(program, Program) and level == 0 and basis is None:
+    options = Options(level, basis, tolerance, epsilon, assume_zero, drop_unmeasured, threads)
+    if isinstance(program, Program) and options == Options(level=0):
         program._verify_if_shared()
         return measure(program)
-    return count_in_place(private_copy(program), level, basis, tolerance)
+    return count_in_place(private_copy(program), options)

@@ -55,6 +55,10 @@ class CompileError(Error):
     """A valid program cannot be put in the basis or format that was asked for."""
 
 
+class VerificationError(Error):
+    """`compile(..., verify=True)` found that its result differs from its input."""
+
+
 class UsageError(Error, ValueError):
     """An option has a value that makes no sense."""
 

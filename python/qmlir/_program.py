@@ -13,6 +13,8 @@ from ._sources import Sources
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from ._check import Verdict
+
 T = TypeVar("T")
 
 FLATTEN = ("convert-val-to-mem", "lower-affine", "flatten", "expand-broadcasts")
@@ -27,6 +29,8 @@ class Program:
 
     report: dict[str, Any] | None = None
     """What `compile(..., report=True)` measured."""
+    verdict: Verdict | None = None
+    """What `compile(..., verify=True)` found."""
 
     def __init__(self, module: ir.Module) -> None:
         self._module = module

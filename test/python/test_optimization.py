@@ -31,7 +31,8 @@ def names(circuit):
 def test_random_circuits(dynamic, seed):
     text = random_circuit(seed, dynamic=dynamic)
     check_compile(text, level=0)
-    check_compile(text, level=1)
+    for level in (1, 2, 3):
+        check_compile(text, level=level)
     assert qmlir.count(qmlir.loads(text), 1).gates <= qmlir.count(qmlir.loads(text)).gates
 
 
@@ -39,7 +40,7 @@ def test_random_circuits(dynamic, seed):
 def test_random_circuits_in_a_basis(basis):
     for seed in SEEDS[::5]:
         text = random_circuit(seed + 100 * BASES.index(basis), length=25, dynamic=seed % 2)
-        for level in (0, 1):
+        for level in range(4):
             assert names(check_compile(text, level=level, basis=basis)) <= set(basis.split(","))
 
 
@@ -65,7 +66,7 @@ def test_every_gate_lowers(angle, basis):
 def test_discrete_bases(basis, seed):
     text = random_circuit(seed, CLIFFORD_T, length=60)
     allowed = set("x,y,z,h,s,sdg,t,tdg,cx".split(",") if "+" in basis else basis.split(","))  # noqa: SIM905
-    for level in (0, 1):
+    for level in range(4):
         assert names(check_compile(text, level=level, basis=basis)) <= allowed
 
 
@@ -133,7 +134,7 @@ def test_the_report_sums_what_the_tolerance_dropped():
 @pytest.mark.parametrize(
     ("statement", "basis", "message"),
     [
-        ("rz(0.1) q[0];", "h,t,cx", "'rz(0.1)' cannot be written in the basis h,t,cx"),
+        ("rz(0.1) q[0];", "h,s,cx", "'rz(0.1)' cannot be written in the basis h,s,cx"),
         ("cx q[0],q[1];", "u", "'cx' cannot be written in the basis u"),
         ("h q[0];", "x,cx,ccx", "'h' cannot be written in the basis x,cx,ccx"),
         ("opaque g a; g q[0];", "u,cx", "'g' is opaque"),

@@ -42,6 +42,11 @@ qmlirWriteQasm2(MlirModule module, MlirStringCallback callback, void *userData);
 MLIR_CAPI_EXPORTED bool qmlirCount(MlirModule module,
                                    MlirStringCallback callback, void *userData);
 
+/// Calls `callback` with the constant angle of each `p` gate.
+MLIR_CAPI_EXPORTED void qmlirForEachPhaseAngle(MlirModule module,
+                                               void (*callback)(double, void *),
+                                               void *userData);
+
 /// Writes the matrix on the targets of a standard gate as up to 32 real and
 /// imaginary parts, row by row. Returns its dimension, or 0 for an unknown
 /// name.

@@ -57,12 +57,17 @@ struct Circuit {
   double phase = 0;
   /// The sum of the process infidelities of all rewrites so far.
   double infidelity = 0;
+  /// The sum of their square roots, which bounds that of their joint effect.
+  double distance = 0;
+  /// The wires that are known to start at zero, and those whose last state
+  /// nothing needs. A measurement that ends one still needs its value.
+  std::vector<Wire> zeroWires, discardedWires;
 
   void addPhase(double angle);
-  void addInfidelity(double amount) {
-    if (amount > roundingInfidelity)
-      infidelity += amount;
-  }
+  void addInfidelity(double amount);
+
+  /// Reverses the order of the gates.
+  void reverse();
 
   /// Closes the gaps left by gates of kind Removed.
   void compact();

@@ -18,6 +18,12 @@ bool fuseOneQubitGates(Circuit &circuit, OneQubitSynthesizer &synthesizer,
 bool lowerOneQubitGates(Circuit &circuit, OneQubitSynthesizer &synthesizer,
                         double tolerance);
 
+/// Rewrites the one-qubit gates that the discrete `basis` lacks in the normal
+/// form of `synthesizer`, so that each angle is on a `p` gate of its own. With
+/// `fuses`, a whole run is rewritten if that leaves fewer such angles.
+bool isolateRotations(Circuit &circuit, OneQubitSynthesizer &synthesizer,
+                      const Basis &basis, bool fuses);
+
 } // namespace qmlir
 
 #endif // QMLIR_CIRCUIT_FUSION_H

@@ -3,32 +3,22 @@
 #ifndef QMLIR_CIRCUIT_STEPS_H
 #define QMLIR_CIRCUIT_STEPS_H
 
-#include "qmlir/Circuit/Decomposition.h"
+#include "qmlir/Circuit/Target.h"
 
 namespace qmlir {
 
-/// What the algorithms know of the basis. It has caches, so each thread needs
-/// its own.
-struct Target {
-  explicit Target(const Basis &basis)
-      : synthesizer(basis), decomposer(synthesizer) {}
-
-  const Basis &basis() const { return synthesizer.getBasis(); }
-
-  OneQubitSynthesizer synthesizer;
-  Decomposer decomposer;
-};
-
-/// Returns whether it changed the circuit.
+/// Returns false only if it left the circuit as it was.
 using FlatStep = bool (*)(Circuit &, Target &, double tolerance);
 
-/// Null if there is no such step.
-FlatStep stepNamed(std::string_view name);
+struct StepInfo {
+  std::string_view name;
+  FlatStep run;
+  /// Whether it is meant to leave no gate outside the basis.
+  bool lowers;
+};
 
-/// Runs `steps` in order, and returns whether any changed the circuit. A step
-/// is skipped if nothing has changed since it last ran.
-bool runSteps(const std::vector<FlatStep> &steps, Circuit &circuit,
-              Target &target, double tolerance);
+/// Null if there is no such step.
+const StepInfo *stepNamed(std::string_view name);
 
 } // namespace qmlir
 

@@ -29,6 +29,8 @@ inline constexpr llvm::StringLiteral entryAttrName = "q.entry";
 inline constexpr llvm::StringLiteral nameAttrName = "q.name";
 /// On the module: the sum of the process infidelities of all rewrites.
 inline constexpr llvm::StringLiteral infidelityAttrName = "q.infidelity";
+/// On the module: the sum of their square roots.
+inline constexpr llvm::StringLiteral distanceAttrName = "q.distance";
 
 inline bool isQubit(mlir::Type type) {
   return llvm::isa<q::QubitType, qs::QubitType>(type);

@@ -1,0 +1,35 @@
+// Cuts a long circuit into pieces that threads can work on, at places that do
+// not depend on the number of threads.
+
+#ifndef QMLIR_CIRCUIT_CHUNKS_H
+#define QMLIR_CIRCUIT_CHUNKS_H
+
+#include "qmlir/Circuit/Circuit.h"
+
+#include <functional>
+
+namespace qmlir {
+
+/// Consecutive gates of a circuit, on wires numbered afresh.
+struct Chunk {
+  Circuit circuit;
+  /// The original number of each wire.
+  std::vector<Wire> wires;
+};
+
+/// An estimate of the number of gates that a circuit has in normal form.
+size_t weightOf(const Circuit &circuit);
+
+/// Pieces of about equal weight, none much above `maxWeight`.
+std::vector<Chunk> cutIntoChunks(const Circuit &circuit, size_t maxWeight);
+
+/// Replaces the gates of `circuit` by those of its chunks.
+void joinChunks(std::vector<Chunk> chunks, Circuit &circuit);
+
+/// Calls `task(index, thread)` for each index below `count`.
+void runInParallel(size_t count, unsigned numThreads,
+                   const std::function<void(size_t, unsigned)> &task);
+
+} // namespace qmlir
+
+#endif // QMLIR_CIRCUIT_CHUNKS_H

@@ -1,0 +1,41 @@
+// The normal form on which the phase algorithms work: H, X, P and CX. Any other
+// gate is opaque to them.
+//
+// These four are symmetric matrices, so reversing a circuit transposes it. An
+// algorithm that only looks ahead can thus look back as well.
+
+#ifndef QMLIR_CIRCUIT_NORMALFORM_H
+#define QMLIR_CIRCUIT_NORMALFORM_H
+
+#include "qmlir/Circuit/Circuit.h"
+
+namespace qmlir {
+
+inline Gate hadamardGate(Wire wire, uint32_t origin) {
+  return {GateKind::H, origin, {wire}};
+}
+inline Gate phaseGate(Wire wire, double angle, uint32_t origin) {
+  return {GateKind::P, origin, {wire}, {angle}};
+}
+inline Gate cxGate(Wire control, Wire target, uint32_t origin) {
+  return {GateKind::CX, origin, {control, target}};
+}
+
+/// `angle` in eighths of a turn, from 0 to 7, if it is a whole number of them.
+std::optional<unsigned> eighths(double angle);
+
+/// Whether a gate is H, X, CX, or P by a multiple of a right angle.
+bool isClifford(const Gate &gate);
+
+/// Pushes X and Z gates to the ends of their wires, where at most one of each
+/// is left, so that every other phase is within a right angle. On the way it
+/// cancels neighbours and rewrites H S H with one Hadamard gate.
+void pushPaulis(Circuit &circuit);
+
+/// Pulls X and Z gates back until they can join other gates for free, if that
+/// leaves fewer. `fusesRuns` says that a run of one-qubit gates costs one gate.
+void absorbPaulis(Circuit &circuit, bool fusesRuns);
+
+} // namespace qmlir
+
+#endif // QMLIR_CIRCUIT_NORMALFORM_H

@@ -1,0 +1,59 @@
+#include "qmlir/Circuit/Target.h"
+
+#include "qmlir/Circuit/Fusion.h"
+
+namespace qmlir {
+
+static Basis normalBasis(const Basis &basis) {
+  Basis normal = {GateKind::H, GateKind::X, GateKind::P, GateKind::CX};
+  for (GateKind kind : allGateKinds())
+    if (basis.contains(kind) && info(kind).numQubits > 1 &&
+        kind != GateKind::CZ && kind != GateKind::CY && kind != GateKind::ECR)
+      normal.add(kind);
+  return normal;
+}
+
+Target::Target(const Basis &basis, bool keepsRotations)
+    : synthesizer(basis), decomposer(synthesizer),
+      keepsRotations(keepsRotations), normalSynthesizer(normalBasis(basis)),
+      normalDecomposer(normalSynthesizer) {}
+
+Target::Cost Target::cost(const Circuit &circuit) const {
+  bool isDiscrete = basis().isDiscrete();
+  Cost cost = {};
+  for (const Gate &gate : circuit.gates) {
+    if (!gate.isGate())
+      continue;
+    cost[0] += !basis().contains(gate.kind);
+    cost[1] += isDiscrete
+                   ? gate.kind == GateKind::T || gate.kind == GateKind::Tdg
+                   : gate.numWires() > 1;
+    ++cost[2];
+  }
+  return cost;
+}
+
+void Target::toNormalForm(Circuit &circuit) {
+  normalDecomposer.run(circuit);
+  lowerOneQubitGates(circuit, normalSynthesizer, 0);
+}
+
+bool Target::fuse(Circuit &circuit, double tolerance) {
+  bool changed = fuseOneQubitGates(circuit, synthesizer, tolerance);
+  if (!keepsRotations ||
+      !isolateRotations(circuit, normalSynthesizer, basis(), true))
+    return changed;
+  fuseOneQubitGates(circuit, synthesizer, tolerance);
+  return true;
+}
+
+bool Target::lower(Circuit &circuit, double tolerance) {
+  bool changed = lowerOneQubitGates(circuit, synthesizer, tolerance);
+  if (!keepsRotations ||
+      !isolateRotations(circuit, normalSynthesizer, basis(), false))
+    return changed;
+  lowerOneQubitGates(circuit, synthesizer, tolerance);
+  return true;
+}
+
+} // namespace qmlir

@@ -1,0 +1,32 @@
+"""The options that `compile` and `count` share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ._errors import UsageError
+
+
+class Options(NamedTuple):
+    level: int = 2
+    basis: str | Iterable[str] | None = None
+    tolerance: float = 1e-12
+    epsilon: float = 1e-10
+    assume_zero: bool = False
+    drop_unmeasured: bool = False
+    threads: int | None = None
+
+    def validate(self) -> None:
+        if self.level not in (0, 1, 2, 3):
+            raise UsageError(f"the level is 0, 1, 2 or 3, not {self.level!r}")
+        if not 0 <= self.tolerance < 1:
+            raise UsageError(f"the tolerance is at least 0 and below 1, not {self.tolerance!r}")
+        # An angle is a double, so a smaller error would mean nothing.
+        if not 1e-15 <= self.epsilon < 1:
+            raise UsageError(f"epsilon is at least 1e-15 and below 1, not {self.epsilon!r}")
+        if self.threads is not None and not 1 <= self.threads <= 1024:
+            raise UsageError(f"the number of threads is from 1 to 1024, not {self.threads!r}")
+
+
+DEFAULTS = Options()
