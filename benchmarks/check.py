@@ -2,7 +2,8 @@
 
 Small circuits are simulated with Qiskit's gates. Larger ones go to mqt.qcec,
 which takes only unitaries: for it, measurements, resets and conditional gates
-are struck from the file before it is compiled.
+are struck from the file before it is compiled. Where it gives no answer in
+time, the two are compared on a sampled input.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import sampling
 import simulation
 from corpus import SETS, valid_files
 
@@ -28,43 +30,48 @@ def compiled(text: str, options: dict[str, Any]) -> tuple[Any, Any]:
     return simulation.load_input(text), simulation.load_output(output)
 
 
-def judge(text: str, options: dict[str, Any], work: float, verdict: Any) -> None:
+def simulate(text: str, options: dict[str, Any], work: float) -> str | None:
     before, after = compiled(text, options)
-    verdict.send("undecided")
-    qubits = len(simulation.active_qubits(before, after))
-    if (before.size() + after.size()) * 2**qubits <= work:
-        # The tolerance bounds an infidelity, which is the square of a distance.
-        allowed = 1e-8 + 100 * options["tolerance"] ** 0.5
-        verdict.send("simulated" if simulation.distance(before, after) < allowed else "WRONG")
-        return
+    if (before.size() + after.size()) * 2 ** len(simulation.active_qubits(before, after)) > work:
+        return None
+    # The tolerance bounds an infidelity, which is the square of a distance.
+    allowed = 1e-8 + 100 * options["tolerance"] ** 0.5
+    return "simulated" if simulation.distance(before, after) < allowed else "WRONG"
+
+
+def prove(before: Any, after: Any, answer: Any) -> None:
     from mqt import qcec
     from qiskit import transpile
 
-    pair = compiled(NOT_UNITARY.sub("", re.sub(r"//.*", "", text)), options)
     known = ["u", "cx", "ccx", "cz", "h", "x", "y", "z", "s", "sdg", "t", "tdg", "rz", "swap"]
-    pair = transpile(list(pair), basis_gates=known, optimization_level=0)
+    pair = transpile([before, after], basis_gates=known, optimization_level=0, num_processes=1)
     # Its random simulations can only refute, so they are left out.
-    result = qcec.verify(*pair, run_simulation_checker=False, nthreads=2).equivalence.name
-    if result in ("equivalent", "equivalent_up_to_global_phase", "not_equivalent"):
-        verdict.send("WRONG" if result == "not_equivalent" else "proved by qcec")
+    answer.send(qcec.verify(*pair, run_simulation_checker=False, nthreads=2).equivalence.name)
+
+
+def prove_in_time(before: Any, after: Any, seconds: float) -> str | None:
+    ours, theirs = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.Process(target=prove, args=(before, after, theirs))
+    process.start()
+    result = ours.recv() if ours.poll(seconds) else None
+    process.kill()
+    process.join()
+    if result == "not_equivalent":
+        return "WRONG"
+    return "proved by qcec" if result in ("equivalent", "equivalent_up_to_global_phase") else None
 
 
 def check(path: Path, options: dict[str, Any], work: float, seconds: float) -> str:
-    """Judge in a process of its own, which can be stopped when the time is up."""
-    ours, theirs = multiprocessing.Pipe(duplex=False)
-    process = multiprocessing.Process(target=judge, args=(path.read_text(), options, work, theirs))
-    process.start()
-    theirs.close()
-    verdict = "FAILED"
-    try:
-        verdict = ours.recv()
-        if ours.poll(seconds):
-            verdict = ours.recv()
-    except EOFError:
-        pass
-    process.kill()
-    process.join()
-    return verdict
+    text = path.read_text()
+    if verdict := simulate(text, options, work):
+        return verdict
+    pair = compiled(NOT_UNITARY.sub("", re.sub(r"//.*", "", text)), options)
+    if verdict := prove_in_time(*pair, seconds):
+        return verdict
+    infidelity = sampling.infidelity(*pair)
+    if infidelity is None:
+        return "undecided"
+    return "sampled" if infidelity < 1e-8 + 1e4 * options["tolerance"] else "WRONG"
 
 
 def main() -> int:
@@ -74,7 +81,7 @@ def main() -> int:
     parser.add_argument("--basis")
     parser.add_argument("--tolerance", type=float, default=0)
     parser.add_argument("--sets", nargs="+", default=SETS)
-    parser.add_argument("--seconds", type=float, default=20, help="to judge one file")
+    parser.add_argument("--seconds", type=float, default=8, help="for mqt.qcec on one file")
     parser.add_argument("--work", type=float, default=2e9, help="most gates times amplitudes")
     arguments = parser.parse_args()
     options = {key: getattr(arguments, key) for key in ("level", "basis", "tolerance")}
@@ -85,7 +92,7 @@ def main() -> int:
             verdicts[verdict] += 1
             print(f"{folder}/{path.name}: {verdict}", flush=True)
     print(", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common()))
-    return int("WRONG" in verdicts or "FAILED" in verdicts)
+    return int("WRONG" in verdicts)
 
 
 if __name__ == "__main__":

@@ -4,19 +4,16 @@
 
 namespace qmlir {
 
-static Basis normalBasis(const Basis &basis) {
-  Basis normal = {GateKind::H, GateKind::X, GateKind::P, GateKind::CX};
-  for (GateKind kind : allGateKinds())
-    if (basis.contains(kind) && info(kind).numQubits > 1 &&
-        kind != GateKind::CZ && kind != GateKind::CY && kind != GateKind::ECR)
-      normal.add(kind);
-  return normal;
-}
-
 Target::Target(const Basis &basis, bool keepsRotations)
     : synthesizer(basis), decomposer(synthesizer),
-      keepsRotations(keepsRotations), normalSynthesizer(normalBasis(basis)),
-      normalDecomposer(normalSynthesizer) {}
+      keepsRotations(keepsRotations),
+      normalSynthesizer({GateKind::H, GateKind::X, GateKind::P, GateKind::CX}),
+      normalDecomposer(normalSynthesizer) {
+  for (GateKind kind : allGateKinds())
+    if (basis.contains(kind) && kind != GateKind::CZ && kind != GateKind::CY &&
+        kind != GateKind::ECR)
+      normalDecomposer.keep(kind);
+}
 
 Target::Cost Target::cost(const Circuit &circuit) const {
   bool isDiscrete = basis().isDiscrete();

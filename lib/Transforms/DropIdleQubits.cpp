@@ -52,6 +52,11 @@ struct DropIdleQubitsPass : impl::DropIdleQubitsBase<DropIdleQubitsPass> {
         idle.set(argument.getArgNumber());
       }
     }
+    // The others move up, so their names have to say where they were.
+    for (auto [i, type] : llvm::enumerate(entry.getArgumentTypes()))
+      if (idle.any() && isReference(type) && !entry.getArgAttr(i, nameAttrName))
+        entry.setArgAttr(i, nameAttrName,
+                         StringAttr::get(&getContext(), "arg" + Twine(i)));
     if (failed(entry.eraseArguments(idle)))
       signalPassFailure();
   }

@@ -65,6 +65,7 @@ Wire FlatBlock::startWire(Value state) {
   if (zeros.contains(state))
     circuit.zeroWires.push_back(circuit.numWires);
   starts.push_back(state);
+  starters.push_back(noGate);
   return circuit.numWires++;
 }
 
@@ -129,6 +130,7 @@ void FlatBlock::addFence(Operation *op) {
     if (!isa<qs::QubitType>(result.getType()))
       continue;
     Wire wire = startWire(result);
+    starters[wire] = origin;
     open[result] = wire;
     circuit.gates.push_back({GateKind::Fence, origin, {wire}});
   }
@@ -164,18 +166,25 @@ void FlatBlock::writeBack() {
   GateBuilder factory(builder,
                       builder.getContext()->getLoadedDialect<qs::QsDialect>());
   std::vector<Value> &states = starts;
+  // A gate goes before the next fence. One fence can start several wires, and a
+  // gate among those entries goes after it.
   size_t nextFence = 0;
+  uint32_t started = noGate;
   for (auto [i, gate] : llvm::enumerate(gates)) {
-    if (!gate.isGate())
+    if (!gate.isGate()) {
+      if (starters[gate.wires[0]] == gate.origin)
+        started = gate.origin;
       continue;
-    if (nextFence <= i) {
-      for (nextFence = i;
-           nextFence < gates.size() && gates[nextFence].isGate();)
-        ++nextFence;
-      builder.setInsertionPoint(nextFence < gates.size()
-                                    ? origins[gates[nextFence].origin]
-                                    : terminator);
     }
+    auto isAhead = [&](const Gate &entry) {
+      return !entry.isGate() && entry.origin != started;
+    };
+    for (nextFence = std::max(nextFence, i);
+         nextFence < gates.size() && !isAhead(gates[nextFence]);)
+      ++nextFence;
+    builder.setInsertionPoint(nextFence < gates.size()
+                                  ? origins[gates[nextFence].origin]
+                                  : terminator);
     SmallVector<Value, Gate::maxWires> qubits;
     for (unsigned k = 0; k < gate.numWires(); ++k)
       qubits.push_back(states[gate.wires[k]]);

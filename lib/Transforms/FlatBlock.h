@@ -51,8 +51,9 @@ private:
   std::vector<bool> isFence;
   llvm::SmallVector<mlir::Operation *> others;
   llvm::SmallVector<mlir::Operation *> phases;
-  /// The state in which each wire starts.
+  /// The state in which each wire starts, and the origin of the fence there.
   std::vector<mlir::Value> starts;
+  std::vector<uint32_t> starters;
   /// The users of the state in which a wire ends.
   std::vector<std::pair<Wire, mlir::OpOperand *>> ends;
   /// The qubit and register states that are known to be all zeros.

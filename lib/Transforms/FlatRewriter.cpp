@@ -177,7 +177,8 @@ LogicalResult FlatRewriter::rewrite(Operation *parent, double tolerance) {
       if (failed(changed))
         return failure();
       for (Operation *op : others)
-        if (failed(rewrite(op, isBranching(op) ? allowed : 0)))
+        if (!op->hasTrait<OpTrait::SymbolTable>() &&
+            failed(rewrite(op, isBranching(op) ? allowed : 0)))
           return failure();
     }
   }

@@ -265,7 +265,7 @@ FailureOr<bool> Evaluator::evaluate(Operation *op) {
   if (FunctionOpInterface callee = inlinableCallee(op))
     return evaluateCall(op, callee);
   if (op->getNumRegions() != 0)
-    return evaluateRegions(op);
+    return op->hasTrait<OpTrait::SymbolTable>() ? false : evaluateRegions(op);
   return fold(op);
 }
 
@@ -300,7 +300,8 @@ LogicalResult Evaluator::run() {
 
   auto keepCallees = [&](Operation *caller) {
     caller->walk([&](Operation *op) {
-      if (StringAttr name = calleeName(op))
+      // A nested module has circuits of its own.
+      if (StringAttr name = calleeName(op); name && graph.lookup(name))
         kept.insert(graph.lookup(name));
     });
   };

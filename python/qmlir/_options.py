@@ -23,8 +23,8 @@ class Options(NamedTuple):
         if not 0 <= self.tolerance < 1:
             raise UsageError(f"the tolerance is at least 0 and below 1, not {self.tolerance!r}")
         # An angle is a double, so a smaller error would mean nothing.
-        if not 1e-15 <= self.epsilon < 1:
-            raise UsageError(f"epsilon is at least 1e-15 and below 1, not {self.epsilon!r}")
+        if not 1e-14 <= self.epsilon < 1:
+            raise UsageError(f"epsilon is at least 1e-14 and below 1, not {self.epsilon!r}")
         if self.threads is not None and not 1 <= self.threads <= 1024:
             raise UsageError(f"the number of threads is from 1 to 1024, not {self.threads!r}")
 

@@ -105,7 +105,7 @@ class Program:
 
     def _on_gate_list(self, action: Callable[[ir.Module], T | None]) -> T:
         """Run native code that takes a plain list of gates, flattening a copy if need be."""
-        if self._is_flat:
+        if self._is_flat and not self._has("qs.circuit"):
             try:
                 return self._attempt(action)
             except CompileError:

@@ -135,3 +135,9 @@ def test_python_builds_a_wide_comparison():
             q.bits_equal(main.body.blocks[0].arguments[0], 2**79 + 1)
             q.return_()
     assert f"q.bits_equal %arg0, {2**79 + 1} :" in qmlir.Program(module).emit()
+
+
+def test_a_nested_module_is_left_alone():
+    inner = "q.circuit private @f() q.circuit @g() { q.call @f() : () -> () q.return }"
+    text = f"module {{ {inner} }} q.circuit @main() {{ q.return }}"
+    assert "q.call @f" in qmlir.compile(qmlir.loads(text), basis="u,cx").emit()

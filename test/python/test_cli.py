@@ -95,3 +95,13 @@ def test_every_run_gives_the_same_bytes(run, tmp_path, suffix):
     for name in "ab":
         run(f"compile in.qasm --basis rz,sx,cz -o {name}.{suffix}")
     assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+
+
+def test_check_and_verify(run, tmp_path):
+    result = run("compile good.qasm --basis u,cx --verify -o out.qasm")
+    assert result.stderr == "verify: equivalent: shown by simulation\n"
+    assert run("check good.qasm out.qasm").stdout.startswith("equivalent")
+    (tmp_path / "other.qasm").write_text(GOOD + "cx q[0],q[1];")
+    verdict = json.loads(run("check good.qasm other.qasm --json", status=1).stdout)
+    assert (verdict["result"], verdict["input"]["q[1]"]) == ("not equivalent", "1")
+    run("check good.qasm other.qasm --assume-zero")

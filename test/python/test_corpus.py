@@ -16,7 +16,7 @@ def test_invalid_files_are_refused_with_their_line(corpus, name):
     ] == caught.value.source_line
 
 
-@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("level", [0, 1, 2])
 @pytest.mark.parametrize("folder", SETS)
 def test_valid_files_compile_and_small_ones_are_equivalent(corpus, folder, level):
     simulated = 0
@@ -37,4 +37,25 @@ def test_level_1_is_no_worse_than_qiskit_level_1(corpus, folder):
     counts = [qmlir.count(corpus / row["file"], 1, basis="u,cx") for row in rows]
     for ours, theirs in (("gates", "qiskit_O1_gates"), ("two_qubit", "qiskit_O1_cx")):
         pairs = [(count[ours], int(row[theirs])) for count, row in zip(counts, rows, strict=True)]
+        assert geometric_mean_ratio(pairs) <= 1
+
+
+@pytest.mark.parametrize(("folder", "most_cx"), [("ibm", 0.75), ("qasmbench", 0.95)])
+def test_level_2_beats_qiskit_and_tket(corpus, folder, most_cx):
+    rows = [row for row in baseline(corpus, "ucx") if row["file"].startswith(folder)]
+    counts = [qmlir.count(corpus / row["file"], 2, basis="u,cx", tolerance=1e-9) for row in rows]
+    for ours, theirs, most in [
+        ("two_qubit", "qiskit_O3_cx", most_cx),
+        ("gates", "qiskit_O3_gates", 0.9),
+        ("two_qubit", "tket_cx", 1),
+    ]:
+        pairs = [(c[ours], int(r[theirs])) for c, r in zip(counts, rows, strict=True) if r[theirs]]
+        assert geometric_mean_ratio(pairs) <= most
+
+
+def test_level_2_matches_tzap(corpus):
+    rows = baseline(corpus, "cliffordt")
+    counts = [qmlir.count(corpus / row["file"], 2, basis="clifford+t") for row in rows]
+    for key in ("t", "gates"):
+        pairs = [(c[key], int(r[f"tzap_O3_{key}"])) for c, r in zip(counts, rows, strict=True)]
         assert geometric_mean_ratio(pairs) <= 1

@@ -3,10 +3,10 @@
 The verifier runs after every pass, so this also shows that each keeps the IR linear.
 """
 
-import os
 import re
 
 import pytest
+from oracles.circuits import SEEDS
 from oracles.gates import ALL_GATES
 from oracles.interpreter import assert_same, behaviour
 from oracles.programs import random_arguments, random_program
@@ -14,7 +14,6 @@ from oracles.programs import random_arguments, random_program
 import qmlir
 from qmlir import passmanager
 
-SEEDS = range(int(os.environ.get("QMLIR_SEEDS", "25")))
 TO_VAL, TO_MEM = "convert-mem-to-val", "convert-val-to-mem"
 TO_BLOCKS = "lower-affine,convert-scf-to-cf"
 OPTIMIZE = "register-dataflow,peephole,cancel-gates,fuse-gates"
@@ -30,6 +29,9 @@ PIPELINES = {
                        "sccp,loop-invariant-code-motion,canonicalize", TO_MEM, TO_VAL],
     "unroll qs": [TO_VAL, UNROLL % 2, "cse", UNROLL % -1, "unroll-loops", OPTIMIZE, TO_MEM],
     "unroll q": ["q.circuit(affine-loop-unroll{unroll-factor=-1}),cse", TO_VAL, "flatten"],
+    "resynthesize": [TO_VAL, "register-dataflow,fold-phases,merge-rotations,resynthesize-cnots",
+                     "resynthesize-cliffords,reduce-t-count,resynthesize-pairs,slide-gates",
+                     "propagate-states", TO_MEM],
     "flatten": ["flatten", "expand-broadcasts{loops=true}", TO_VAL, "inline-circuits"],
 }  # fmt: skip
 

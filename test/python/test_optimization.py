@@ -1,16 +1,14 @@
 """The flat layer and basis lowering, on OpenQASM 2 circuits."""
 
 import math
-import os
 
 import pytest
-from oracles.circuits import HEADER, body, check_compile, random_circuit
+from oracles.circuits import HEADER, SEEDS, body, check_compile, random_circuit
 from oracles.gates import ALL_GATES, shape
 from oracles.interpreter import assert_same, behaviour
 
 import qmlir
 
-SEEDS = range(int(os.environ.get("QMLIR_SEEDS", "25")))
 BASES = [
     "u,cx", "u3,cz", "u1,u2,u3,cx", "u1,u2,cx", "rz,sx,x,cz", "rz,sx,x,ecr", "rz,sx,cx", "p,sx,cx",
     "rz,h,cx", "rx,h,cz", "rx,ry,rz,cx", "rx,rz,iswap", "ry,rz,rzz", "rx,ry,rxx", "r,cz",

@@ -18,6 +18,9 @@ public:
     return chosen[static_cast<unsigned>(kind)];
   }
 
+  /// Leaves gates of this kind whole.
+  void keep(GateKind kind) { chosen[static_cast<unsigned>(kind)] = nullptr; }
+
   /// Decomposes the gates on several qubits. One-qubit gates are left to
   /// synthesis, which does better with known angles. Returns whether anything
   /// changed.

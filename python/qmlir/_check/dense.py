@@ -89,13 +89,14 @@ def _run(problem: Problem, steps: list[Step], inputs: Matrix) -> dict[frozenset[
     rest = [qubit for qubit in problem.active if qubit not in problem.deferred]
     kept, traced = ([], rest + local) if problem.drop_unmeasured else (rest, local)
     order = [
-        *map(axis.__getitem__, problem.deferred + kept),
+        *map(axis.__getitem__, [*problem.deferred, *kept]),
         len(axis),
         *map(axis.__getitem__, traced),
     ]
     results = defaultdict(list)
     for bits, state in branches:
         key = frozenset(bit for bit, value in bits.items() if value and bit >= 0)
+        key -= set(problem.deferred.values())
         shape = 2 ** len(problem.deferred), -1, 2 ** len(traced)
         results[key].append(state.transpose(order).reshape(shape))
     return results
@@ -107,7 +108,7 @@ def _squared_distances(a: Matrix, b: Matrix) -> Matrix:
     if both.size * min(both.shape[1:]) > MAX_WORK:
         raise TooLarge
     if both.shape[1] > both.shape[2]:
-        both = np.linalg.qr(both, mode="r")
+        both = np.asarray(np.linalg.qr(both, mode="r"))
     signs = np.repeat([1, -1], [a.shape[2], b.shape[2]])
     difference = (both * signs) @ both.conj().transpose(0, 2, 1)
     result: Matrix = (abs(difference) ** 2).sum(axis=(1, 2))

@@ -85,7 +85,7 @@ class _Reader:
         for number, argument in enumerate(body.arguments):
             kind = str(argument.type)
             is_named = attributes and "q.name" in attributes[number]
-            name = attributes[number]["q.name"].value if is_named else f"%arg{number}"
+            name = attributes[number]["q.name"].value if is_named else f"arg{number}"
             if kind.startswith(("!q.qubit", "!q.reg", "memref")):
                 labels = self.result.bits if kind.startswith("memref") else self.result.qubits
                 self.values[argument] = self.declare(labels, name, _size(kind))

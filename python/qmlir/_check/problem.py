@@ -16,8 +16,8 @@ class Problem:
     """The names of the programs' own qubits, by number."""
     active: list[int]
     """Those that either program acts on."""
-    deferred: list[int]
-    """Those that both measure last of all, into the same bit. Those steps are left out."""
+    deferred: dict[int, int]
+    """The bit of each that both measure last of all. Those steps are left out."""
     assume_zero: bool
     drop_unmeasured: bool
     tolerance: float
@@ -70,5 +70,7 @@ def line_up(
     for side in (0, 1):
         skipped = {last[side][key] for key in common}
         steps[side] = [step for n, step in enumerate(steps[side]) if n not in skipped]
-    deferred = [qubit for qubit, _ in common]
-    return Problem(*steps, labels, active, deferred, assume_zero, drop_unmeasured, tolerance)
+    deferred = dict(common)
+    return Problem(
+        steps[0], steps[1], labels, active, deferred, assume_zero, drop_unmeasured, tolerance
+    )

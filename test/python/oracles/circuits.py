@@ -1,6 +1,7 @@
 """Random OpenQASM 2 circuits, and the check that compiling keeps their behaviour."""
 
 import math
+import os
 import random
 
 import simulation
@@ -10,6 +11,7 @@ import qmlir
 from .gates import QASM2_GATES, shape
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
+SEEDS = range(int(os.environ.get("QMLIR_SEEDS", "25")))
 
 
 def random_angle(rng):
@@ -44,8 +46,32 @@ def random_circuit(seed, gates=QASM2_GATES, qubits=None, length=40, dynamic=Fals
     return HEADER + "\n".join(lines) + "\n"
 
 
+def random_toffolis(seed, qubits=None, length=14):
+    """Compute, use and uncompute, as arithmetic circuits do, with a few other gates between."""
+    rng = random.Random(seed)
+    qubits = qubits or rng.randint(3, 7)
+
+    def gate(name):
+        operands = ",".join(f"q[{i}]" for i in rng.sample(range(qubits), shape(name)[1]))
+        return f"{name}{'(0.3)' * shape(name)[0]} {operands};"
+
+    def nest(size):
+        if size <= 1:
+            return [gate(rng.choice(["ccx", "ccx", "cx", "cx", "x", "h", "t", "cz", "s", "rz"]))]
+        if rng.random() < 0.5:
+            outer = gate(rng.choice(["ccx", "ccx", "ccx", "cx", "cswap"]))
+            return [outer, *nest(size - 2), outer]
+        first = rng.randrange(1, size)
+        return nest(first) + nest(size - first)
+
+    return f"{HEADER}qreg q[{qubits}];\ncreg c[2];\n" + "\n".join(nest(length)) + "\n"
+
+
 def check_compile(text, accuracy=1e-9, **options):
     """Compile `text`, check the result by simulation, and return it as a Qiskit circuit."""
+    # Reading the values back verifies them, which shows a gate on the wrong side of a fence.
+    values = qmlir.compile(qmlir.loads(text), emit="mlir-ssa", **options)
+    qmlir.loads(values.emit())
     output = qmlir.compile(qmlir.loads(text), **options).emit("qasm2")
     before, after = simulation.load_input(text), simulation.load_output(output)
     for seed in range(2):
