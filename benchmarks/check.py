@@ -68,10 +68,10 @@ def check(path: Path, options: dict[str, Any], work: float, seconds: float) -> s
     pair = compiled(NOT_UNITARY.sub("", re.sub(r"//.*", "", text)), options)
     if verdict := prove_in_time(*pair, seconds):
         return verdict
-    infidelity = sampling.infidelity(*pair)
-    if infidelity is None:
+    distance = sampling.distance(*pair)
+    if distance is None:
         return "undecided"
-    return "sampled" if infidelity < 1e-8 + 1e4 * options["tolerance"] else "WRONG"
+    return "sampled" if distance < 1e-7 + 100 * options["tolerance"] ** 0.5 else "WRONG"
 
 
 def main() -> int:
@@ -81,6 +81,7 @@ def main() -> int:
     parser.add_argument("--basis")
     parser.add_argument("--tolerance", type=float, default=0)
     parser.add_argument("--sets", nargs="+", default=SETS)
+    parser.add_argument("--files", default="", help="a regular expression for their names")
     parser.add_argument("--seconds", type=float, default=8, help="for mqt.qcec on one file")
     parser.add_argument("--work", type=float, default=2e9, help="most gates times amplitudes")
     arguments = parser.parse_args()
@@ -88,6 +89,8 @@ def main() -> int:
     verdicts: Counter[str] = Counter()
     for folder in arguments.sets:
         for path in valid_files(arguments.corpus, folder):
+            if not re.search(arguments.files, path.name):
+                continue
             verdict = check(path, options, arguments.work, arguments.seconds)
             verdicts[verdict] += 1
             print(f"{folder}/{path.name}: {verdict}", flush=True)

@@ -131,7 +131,7 @@ def test_todd_on_more_qubits_than_one_region_holds():
     second, third = (qmlir.compile(qmlir.loads(text), n, basis="clifford+t") for n in (2, 3))
     assert qmlir.count(third).t < qmlir.count(second).t
     before, after = simulation.load_input(text), simulation.load_output(third.emit())
-    assert all(sampling.infidelity(before, after, seed) < 1e-9 for seed in range(8))
+    assert all(sampling.distance(before, after, seed) < 1e-9 for seed in range(8))
 
 
 @pytest.mark.parametrize("basis", ["u,cx", "clifford+t"])
