@@ -41,7 +41,7 @@ def size_table(comparisons: list[Comparison]) -> str:
             sum(r == 1 for r in ratios),
             sum(r > 1 for r in ratios),
         ]
-        loss = f"{item.ratios[worst]:.2f} ({worst})" if tally[2] else "1.00" if tally[1] else ""
+        loss = f"{item.ratios[worst]:.2f}" + (f" ({worst})" if tally[2] else "")
         mean = f"**{statistics.geometric_mean(ratios):.3f}**"
         rows.append(
             [item.folder, item.setting, item.peer, item.count, len(ratios), mean, *tally, loss]
