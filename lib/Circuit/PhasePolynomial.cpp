@@ -54,9 +54,9 @@ std::vector<Gate> synthesizePolynomial(const PhasePolynomial &polynomial,
   for (auto [parity, count] : polynomial)
     if (count % 8 != 0)
       terms.emplace_back(parity, count % 8);
-  std::vector<uint64_t> originals;
+  std::vector<uint64_t> originals(wires.size());
   for (unsigned bit = 0; bit < wires.size(); ++bit)
-    originals.push_back(unit(bit));
+    originals[bit] = unit(bit);
   std::vector<Gate> gates;
   auto cx = [&](unsigned control, unsigned target) {
     gates.push_back(cxGate(wires[control], wires[target], origin));

@@ -220,8 +220,10 @@ void Slider::slide(Gap &gap) {
         phase += part.identityPhase();
         continue;
       }
-      if (!isAbout(part, gap.axes[side]) ||
-          !(receivers[side] = receiver(gap, side)))
+      if (!isAbout(part, gap.axes[side]))
+        return false;
+      receivers[side] = receiver(gap, side);
+      if (!receivers[side])
         return false;
     }
     for (unsigned side : {0, 1}) {

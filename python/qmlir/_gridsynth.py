@@ -29,5 +29,6 @@ def approximate(angle: float, epsilon: float) -> str:
     angle = math.atan2(math.sin(angle), math.cos(angle))
     quarters = round(angle / (math.pi / 2))
     rest = angle - quarters * (math.pi / 2)
-    word = _word(round(abs(rest) * _GRID / epsilon), epsilon)
+    is_t = math.pi / 4 - abs(rest) <= epsilon
+    word = "T" if is_t else _word(round(abs(rest) * _GRID / epsilon), epsilon)
     return "S" * (quarters % 4) + (f"X{word}X" if rest < 0 else word)

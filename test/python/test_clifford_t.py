@@ -38,6 +38,11 @@ def test_exact_angles_and_merged_rotations_need_no_approximation():
     assert (report["after"]["t"], report["infidelity"]) == (1, 0)
 
 
+def test_an_angle_within_epsilon_of_a_t_gate_takes_one():
+    program = qmlir.loads(HEADER + "qreg q[1]; rz(-0.785398163397) q[0];")
+    assert qmlir.count(program, basis="clifford+t", tolerance=0).t == 1
+
+
 def test_the_report_counts_the_approximation():
     program = qmlir.loads(HEADER + "qreg q[1]; rz(0.3) q[0];")
     result = qmlir.compile(program, basis="clifford+t", epsilon=1e-2, report=True, verify=True)
