@@ -148,13 +148,9 @@ bool resynthesizeCliffords(Circuit &circuit, uint64_t seed) {
       continue;
     static const Table table;
     Operators operators;
-    gates.clear();
-    for (uint32_t i = window.first; i != noGate; i = windows.next[i]) {
-      Gate &gate = gates.emplace_back(circuit.gates[i]);
-      for (unsigned k = 0; k < gate.numWires(); ++k)
-        gate.wires[k] = window.positionOf(gate.wires[k]);
+    windows.read(window, circuit, gates);
+    for (const Gate &gate : gates)
       operators.apply(gate);
-    }
     if (table.costOf(operators) == window.numEntangling && seed == 0)
       continue;
     Unitary unitary(3);

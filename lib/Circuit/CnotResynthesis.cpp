@@ -298,22 +298,19 @@ void Resynthesizer::flipPolarity(uint32_t number) {
   }
   if (numRight == 0)
     return;
-  auto turn = [&](double angle) {
-    int change = 0;
-    for (unsigned vector = 1; vector < 8; ++vector) {
-      Term &term = terms[block.terms[vector]];
-      if (term.owner == none)
-        term.owner = 8 * number + vector;
-      term.angle =
-          wrapAngle(term.angle + (__builtin_parity(vector) ? angle : -angle));
-      change += refresh(term);
-    }
-    return change;
-  };
   std::array<double, 8> angles = {};
   for (unsigned vector = 1; vector < 8; ++vector)
     angles[vector] = terms[block.terms[vector]].angle;
-  bool isTaken = takes(cxWeight * turn(pi / 2) + balance);
+  int change = 0;
+  for (unsigned vector = 1; vector < 8; ++vector) {
+    Term &term = terms[block.terms[vector]];
+    if (term.owner == none)
+      term.owner = 8 * number + vector;
+    term.angle =
+        wrapAngle(term.angle + (__builtin_parity(vector) ? pi / 2 : -pi / 2));
+    change += refresh(term);
+  }
+  bool isTaken = takes(cxWeight * change + balance);
   for (unsigned vector = 1; vector < 8; ++vector) {
     Term &term = terms[block.terms[vector]];
     if (isTaken) {

@@ -122,7 +122,7 @@ void resynthesize(Circuit &circuit, const Effort &effort, bool isDiscrete) {
 }
 
 void optimizeChunk(Circuit &circuit, Target &target, double tolerance,
-                   const Effort &effort, bool isMerged) {
+                   const Effort &effort) {
   bool isDiscrete = target.basis().isDiscrete();
   std::optional<Circuit> plain;
   if (effort.triesPlain) {
@@ -130,7 +130,8 @@ void optimizeChunk(Circuit &circuit, Target &target, double tolerance,
     lowerWell(*plain, target, tolerance);
     finish(*plain, target, tolerance);
   }
-  if (!isMerged) {
+  // For a discrete basis, this was done before the cutting.
+  if (!isDiscrete) {
     target.toNormalForm(circuit);
     pushPaulis(circuit);
     if (mergeRotations(circuit))
@@ -165,8 +166,7 @@ void optimizeChunks(Circuit &circuit, Target &target, double tolerance,
                     unsigned level,
                     const std::function<void(Target &)> &beside) {
   // T gates merge across any distance, so that comes before the cutting.
-  bool isDiscrete = target.basis().isDiscrete();
-  if (isDiscrete) {
+  if (target.basis().isDiscrete()) {
     target.toNormalForm(circuit);
     mergeAll(circuit);
     if (level == 3)
@@ -178,15 +178,14 @@ void optimizeChunks(Circuit &circuit, Target &target, double tolerance,
   size_t count = chunks.size();
   std::vector<Target> targets(std::min<size_t>(target.numThreads, count) - 1,
                               target);
-  runInParallel(count + 1, targets.size() + 1,
-                [&](size_t index, unsigned thread) {
-                  Target &own = thread == 0 ? target : targets[thread - 1];
-                  if (index == 0)
-                    beside(own);
-                  else
-                    optimizeChunk(chunks[index - 1].circuit, own, tolerance,
-                                  effort, isDiscrete);
-                });
+  runInParallel(
+      count + 1, targets.size() + 1, [&](size_t index, unsigned thread) {
+        Target &own = thread == 0 ? target : targets[thread - 1];
+        if (index == 0)
+          beside(own);
+        else
+          optimizeChunk(chunks[index - 1].circuit, own, tolerance, effort);
+      });
   joinChunks(std::move(chunks), circuit);
   if (count > 1)
     target.fuse(circuit, tolerance);

@@ -35,22 +35,22 @@ void Target::toNormalForm(Circuit &circuit) {
   lowerOneQubitGates(circuit, normalSynthesizer, 0);
 }
 
-bool Target::fuse(Circuit &circuit, double tolerance) {
-  bool changed = fuseOneQubitGates(circuit, synthesizer, tolerance);
+bool Target::intoBasis(Circuit &circuit, double tolerance, bool fusesRuns) {
+  auto *rewrite = fusesRuns ? fuseOneQubitGates : lowerOneQubitGates;
+  bool changed = rewrite(circuit, synthesizer, tolerance);
   if (!keepsRotations ||
-      !isolateRotations(circuit, normalSynthesizer, basis(), true))
+      !isolateRotations(circuit, normalSynthesizer, basis(), fusesRuns))
     return changed;
-  fuseOneQubitGates(circuit, synthesizer, tolerance);
+  rewrite(circuit, synthesizer, tolerance);
   return true;
 }
 
+bool Target::fuse(Circuit &circuit, double tolerance) {
+  return intoBasis(circuit, tolerance, /*fusesRuns=*/true);
+}
+
 bool Target::lower(Circuit &circuit, double tolerance) {
-  bool changed = lowerOneQubitGates(circuit, synthesizer, tolerance);
-  if (!keepsRotations ||
-      !isolateRotations(circuit, normalSynthesizer, basis(), false))
-    return changed;
-  lowerOneQubitGates(circuit, synthesizer, tolerance);
-  return true;
+  return intoBasis(circuit, tolerance, /*fusesRuns=*/false);
 }
 
 } // namespace qmlir

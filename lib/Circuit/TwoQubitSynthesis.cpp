@@ -216,16 +216,12 @@ bool resynthesizePairs(Circuit &circuit, double tolerance) {
   Windows windows(circuit, 2, [](const Gate &) { return true; });
   Splice splice(circuit);
   bool changed = false;
+  std::vector<Gate> original;
   for (const Window &window : windows.all) {
     if (window.numEntangling < 2)
       continue;
-    Unitary target(2);
-    for (uint32_t i = window.first; i != noGate; i = windows.next[i]) {
-      Gate gate = circuit.gates[i];
-      for (unsigned k = 0; k < gate.numWires(); ++k)
-        gate.wires[k] = window.positionOf(gate.wires[k]);
-      target.apply(gate);
-    }
+    windows.read(window, circuit, original);
+    Unitary target = productOf(original);
     Unitary invariant = invariantOf(target);
     if (surelyNeeds(window.numEntangling, invariant, tolerance))
       continue;

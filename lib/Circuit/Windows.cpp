@@ -49,6 +49,16 @@ Windows::Windows(const Circuit &circuit, unsigned maxWires,
   }
 }
 
+void Windows::read(const Window &window, const Circuit &circuit,
+                   std::vector<Gate> &gates) const {
+  gates.clear();
+  for (uint32_t i = window.first; i != noGate; i = next[i]) {
+    Gate &gate = gates.emplace_back(circuit.gates[i]);
+    for (unsigned k = 0; k < gate.numWires(); ++k)
+      gate.wires[k] = window.positionOf(gate.wires[k]);
+  }
+}
+
 void Windows::replace(const Window &window, std::vector<Gate> gates,
                       Splice &splice, const Circuit &circuit) const {
   for (Gate &gate : gates) {

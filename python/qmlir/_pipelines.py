@@ -64,4 +64,6 @@ def pipeline(
     if options.drop_unmeasured or not target.takes_states:
         yield "convert-val-to-mem"
     if options.drop_unmeasured:
-        yield from ["drop-idle-qubits", "convert-mem-to-val"][: 1 + target.takes_states]
+        yield "drop-idle-qubits"
+        if target.takes_states:
+            yield "convert-mem-to-val"

@@ -43,6 +43,8 @@ public:
   std::map<double, std::vector<GateKind>> approximations;
 
 private:
+  bool intoBasis(Circuit &circuit, double tolerance, bool fusesRuns);
+
   bool keepsRotations;
   OneQubitSynthesizer normalSynthesizer;
   Decomposer normalDecomposer;

@@ -27,6 +27,10 @@ struct Windows {
   Windows(const Circuit &circuit, unsigned maxWires,
           bool (*admits)(const Gate &));
 
+  /// Fills `gates` with those of a window, on wires numbered by position.
+  void read(const Window &window, const Circuit &circuit,
+            std::vector<Gate> &gates) const;
+
   /// Puts `gates`, on wires numbered by position, in place of a window.
   void replace(const Window &window, std::vector<Gate> gates, Splice &splice,
                const Circuit &circuit) const;
