@@ -95,7 +95,6 @@ The first target is the highest bit of a row index, and `cis(x)` is `exp(I*x)`.
 
 
 def pass_page() -> str:
-    records = load("Passes.td")
     text = """# Passes
 
 Each runs on a module, as a flag of `quantum-opt` or by name in `qmlir.passmanager`.
@@ -105,10 +104,12 @@ So do these upstream passes, which keep qubit states linear: `affine-loop-unroll
 `lower-affine`, `print-op-stats`, `sccp`, `strip-debuginfo`, `symbol-dce` and `symbol-privatize`.
 
 """
-    for entry in instances(records, "PassBase"):
-        options = [records[option["def"]] for option in entry["options"]]
-        lines = [f"- `{option['argument']}`: {option['description']}." for option in options]
-        text += section(f"## `--{entry['argument']}`", entry, "\n".join(lines))
+    for group in ("", "Lowering", "Structure", "Routing", "Counting", "Qir"):
+        records = load(f"{group}Passes.td")
+        for entry in instances(records, "PassBase"):
+            options = [records[option["def"]] for option in entry["options"]]
+            lines = [f"- `{option['argument']}`: {option['description']}." for option in options]
+            text += section(f"## `--{entry['argument']}`", entry, "\n".join(lines))
     return text
 
 

@@ -19,7 +19,8 @@ target_link_libraries(QmlirCircuit PUBLIC Threads::Threads)
 set_source_files_properties(Circuit/GateEntries.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 file(GLOB sources CONFIGURE_DEPENDS
-  Conversion/*.cpp Dialect/*.cpp Transforms/*.cpp Translate/*.cpp)
+  Conversion/*.cpp Counting/*.cpp Dialect/*.cpp Lowering/*.cpp Qir/*.cpp Routing/*.cpp
+  Structure/*.cpp Transforms/*.cpp Translate/*.cpp)
 add_library(QmlirCompiler STATIC ${sources})
 add_dependencies(QmlirCompiler QmlirTableGen)
 llvm_update_compile_flags(QmlirCompiler)
@@ -28,7 +29,11 @@ target_link_libraries(QmlirCompiler PUBLIC
   QmlirCircuit
   MLIRAffineDialect MLIRArithDialect MLIRArithUtils MLIRControlFlowDialect
   MLIRMathDialect MLIRMemRefDialect MLIRParser MLIRPass MLIRSCFDialect
-  MLIRTransformUtils)
+  MLIRTransformUtils MLIRTransforms MLIRFuncDialect MLIRUBDialect
+  MLIRAffineToStandard MLIRArithToLLVM MLIRArithTransforms MLIRControlFlowToLLVM
+  MLIRControlFlowToSCF MLIRFuncToLLVM MLIRMathToLLVM MLIRMemRefToLLVM
+  MLIRReconcileUnrealizedCasts MLIRSCFToControlFlow MLIRUBToLLVM
+  MLIRBuiltinToLLVMIRTranslation MLIRLLVMToLLVMIRTranslation MLIRTargetLLVMIRExport)
 
 # Parsing MLIR's headers is most of the cost of a file, so each folder compiles
 # as one. Generated operations are cold code and slow to optimize.

@@ -139,11 +139,12 @@ bool openInclude(MlirStringRef name, MlirStringRef includer,
   }
 }
 
-nb::object readQasm2(MlirContext context, const nb::bytes &path,
-                     const nb::bytes &text, nb::callable open) {
+nb::object readQasm(MlirContext context, const nb::bytes &path,
+                    const nb::bytes &text, unsigned version,
+                    nb::callable open) {
   Includes includes{std::move(open), {}, nullptr};
-  MlirModule module =
-      qmlirReadQasm2(context, {view(path), view(text)}, openInclude, &includes);
+  MlirModule module = qmlirReadQasm(context, {view(path), view(text)}, version,
+                                    openInclude, &includes);
   if (includes.failure)
     std::rethrow_exception(includes.failure);
   return orNone(module);
@@ -202,11 +203,10 @@ bool runPasses(MlirModule module, const nb::bytes &pipeline) {
   return succeeded;
 }
 
-template <bool (*Produce)(MlirModule, MlirStringCallback, void *)>
-nb::object produceBytes(MlirModule module) {
+nb::object exportModule(MlirModule module, const nb::bytes &name) {
   nb::object result = nb::none();
-  Produce(
-      module,
+  qmlirExport(
+      module, view(name),
       [](MlirStringRef text, void *userData) {
         *static_cast<nb::object *>(userData) =
             nb::steal(PyBytes_FromStringAndSize(
@@ -216,6 +216,18 @@ nb::object produceBytes(MlirModule module) {
   if (!result.is_valid())
     throw nb::python_error();
   return result;
+}
+
+std::vector<std::string> operationNames(MlirModule module) {
+  std::vector<std::string> names;
+  qmlirForEachOperationName(
+      module,
+      [](MlirStringRef name, void *all) {
+        static_cast<std::vector<std::string> *>(all)->emplace_back(name.data,
+                                                                   name.length);
+      },
+      &names);
+  return names;
 }
 
 std::vector<double> phaseAngles(MlirModule module) {
@@ -245,14 +257,15 @@ NB_MODULE(_qmlir, m) {
   qmlirRegisterPasses();
   m.def("register_dialects", qmlirRegisterDialects);
   m.def("catch_errors", catchErrors);
-  m.def("read_qasm2", readQasm2);
+  m.def("read_qasm", readQasm);
   m.def("read_mlir", readMlir);
   m.def("outline", outline);
   m.def("verify", verify);
   m.def("run_passes", runPasses);
   m.def("clone", cloneModule);
-  m.def("write_qasm2", produceBytes<qmlirWriteQasm2>);
-  m.def("count", produceBytes<qmlirCount>);
+  m.def("export", exportModule);
+  m.def("operation_names", operationNames);
+  m.def("set_limits", qmlirSetLimits);
   m.def("phase_angles", phaseAngles);
   m.def("target_matrix", targetMatrix);
 }

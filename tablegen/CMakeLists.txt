@@ -24,6 +24,9 @@ generate(Dialects.td Dialect/Interfaces.h.inc -gen-op-interface-decls)
 generate(Dialects.td Dialect/Interfaces.cpp.inc -gen-op-interface-defs)
 generate(Peepholes.td Dialect/Peepholes.cpp.inc -gen-rewriters)
 generate(Passes.td Passes.h.inc -gen-pass-decls -name Qmlir)
+foreach(group Counting Lowering Qir Routing Structure)
+  generate(${group}Passes.td ${group}Passes.h.inc -gen-pass-decls -name ${group})
+endforeach()
 add_public_tablegen_target(QmlirTableGen)
 
 set(gate_tables

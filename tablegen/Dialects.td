@@ -40,10 +40,20 @@ def Q_Dialect : QuantumDialect<"q"> {
     - `q.infidelity` on the module sums the process infidelities of the rewrites
       so far, and `q.distance` their square roots. The square of the latter
       bounds their joint effect.
-    - `q.name` on an argument is its name in the source.
+    - `q.name` on an argument or result is its name in the source. Other
+      classical arguments of the entry circuit are the program's inputs.
+    - `q.physical` on an argument says that its indices are a device's own.
+    - `q.initial_layout` and `q.final_layout` on a routed module list the
+      physical qubit of each program qubit.
+    - `q.adjoint` and `q.controlled` on a circuit name the circuits that are its
+      inverse and its controlled form. The latter takes the control just before
+      the first quantum argument.
+    - `q.compute` and `q.uncompute` mark an operation and a later one in its
+      block that undoes it. Controls skip both.
   }];
   let hasOperationAttrVerify = 1;
   let hasRegionArgAttrVerify = 1;
+  let hasRegionResultAttrVerify = 1;
   let hasConstantMaterializer = 1;
   let dependentDialects = [
     "::mlir::arith::ArithDialect", "::mlir::cf::ControlFlowDialect"

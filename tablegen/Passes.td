@@ -1,16 +1,9 @@
-// Every pass that qmlir defines.
+// The conversions, and the passes of lib/Transforms.
 
 #ifndef QMLIR_PASSES_TD
 #define QMLIR_PASSES_TD
 
-include "mlir/Pass/PassBase.td"
-
-class QuantumPass<string argument> : Pass<argument, "::mlir::ModuleOp"> {
-  let dependentDialects = [
-    "::qmlir::q::QDialect", "::qmlir::qs::QsDialect", "::mlir::scf::SCFDialect",
-    "::mlir::memref::MemRefDialect"
-  ];
-}
+include "QuantumPass.td"
 
 //===----------------------------------------------------------------------===//
 // Conversions
@@ -59,7 +52,7 @@ def ConvertValToMem : QuantumPass<"convert-val-to-mem"> {
 class ExpansionPass<string argument> : QuantumPass<argument> {
   let options = [
     Option<"maxOperations", "max-operations", "uint64_t",
-           "::qmlir::defaultMaxOperations",
+           "::qmlir::limits().operations",
            "The most operations that the pass may create">
   ];
 }
@@ -101,7 +94,7 @@ def ExpandBroadcasts : QuantumPass<"expand-broadcasts"> {
     Option<"loops", "loops", "bool", "false",
            "Also make a loop of each operation on registers of run-time size">,
     Option<"maxOperations", "max-operations", "uint64_t",
-           "::qmlir::defaultMaxOperations",
+           "::qmlir::limits().operations",
            "The most operations that the pass may create">
   ];
 }

@@ -134,6 +134,10 @@ def Q_ResetOp : QubitListOp<Q_Dialect, "reset"> {
 
 def Q_BarrierOp : QubitListOp<Q_Dialect, "barrier"> {
   let summary = "A fence that no gate on these qubits crosses";
+  let description = [{
+    The string attributes `q.delay` and `q.box` say which construct of
+    OpenQASM 3 it stands for.
+  }];
   let arguments = (ins Variadic<Q_Quantum>:$targets);
 }
 
@@ -149,6 +153,34 @@ def Q_BitsEqualOp : Op<Q_Dialect, "bits_equal"> {
   let arguments = (ins Arg<Bits, "", [MemRead]>:$bits, APIntAttr:$value);
   let results = (outs I1:$result);
   let assemblyFormat = "$bits `,` custom<Natural>($value) attr-dict `:` type($bits)";
+}
+
+def Q_BitsValueOp : Op<Q_Dialect, "bits_value"> {
+  let summary = "Read a classical register as a number";
+  let description = [{
+    Element 0 is the lowest bit. Missing bits are zero, and spare ones are left
+    out.
+
+    ```mlir
+    %n = q.bits_value %c : memref<4xi1> -> i64
+    ```
+  }];
+  let arguments = (ins Arg<Bits, "", [MemRead]>:$bits);
+  let results = (outs AnySignlessInteger:$result);
+  let assemblyFormat = "$bits attr-dict `:` type($bits) `->` type($result)";
+}
+
+def Q_PrintOp : Op<Q_Dialect, "print"> {
+  let summary = "Add a number to the output of this shot";
+  let description = [{
+    An `i1` shows as 0 or 1, and any other integer as signed.
+
+    ```mlir
+    q.print %n : i64
+    ```
+  }];
+  let arguments = (ins AnyTypeOf<[I1, I64, F64]>:$value);
+  let assemblyFormat = "$value attr-dict `:` type($value)";
 }
 
 //===----------------------------------------------------------------------===//
@@ -211,6 +243,38 @@ def Q_CircuitGateOp : Op<Q_Dialect, "circuit_gate", [
   let assemblyFormat = [{
     $callee `(` $inputs `)` attr-dict `:` functional-type($inputs, results)
   }];
+}
+
+def Q_MatrixOp : Op<Q_Dialect, "matrix", [Pure]> {
+  let summary = "A unitary matrix as a gate value";
+  let description = [{
+    Lists the real and the imaginary part of each entry, row by row. The first
+    qubit is the highest bit of a row index.
+
+    ```mlir
+    %y = q.matrix [0.0, 0.0, 0.0, -1.0, 0.0, 1.0, 0.0, 0.0] : !q.gate<1>
+    ```
+  }];
+  let arguments = (ins DenseF64ArrayAttr:$entries);
+  let results = (outs Q_Gate:$result);
+  let assemblyFormat = "custom<Entries>($entries) attr-dict `:` qualified(type($result))";
+  let hasVerifier = 1;
+}
+
+def Q_OracleOp : Op<Q_Dialect, "oracle", [Pure]> {
+  let summary = "A truth table as a gate value";
+  let description = [{
+    With 2^n values, the first n qubits pick one, which is added to the other
+    qubits by exclusive or. On both sides the first qubit is the highest bit.
+
+    ```mlir
+    %and = q.oracle [0, 0, 0, 1] : !q.gate<3>
+    ```
+  }];
+  let arguments = (ins DenseI64ArrayAttr:$table);
+  let results = (outs Q_Gate:$result);
+  let assemblyFormat = "$table attr-dict `:` qualified(type($result))";
+  let hasVerifier = 1;
 }
 
 def Q_CtrlOp : Op<Q_Dialect, "ctrl", [Pure]> {

@@ -7,14 +7,22 @@
 
 namespace qmlir {
 
-/// The operations that inlining, unrolling or broadcasting may create.
-inline constexpr uint64_t defaultMaxOperations = 20'000'000;
+struct Limits {
+  /// The operations that inlining, unrolling or broadcasting may create.
+  uint64_t operations = 20'000'000;
+  /// The qubits, and the classical bits, of a flat circuit.
+  uint64_t qubits = 10'000'000;
+  /// The depth of brackets.
+  uint64_t nesting = 256;
+  /// The depth of includes.
+  uint64_t includes = 256;
+};
 
-/// The qubits, and the classical bits, of a flat circuit.
-inline constexpr uint64_t maxBits = 10'000'000;
-
-/// The depth of brackets in an expression, and of includes.
-inline constexpr unsigned maxNesting = 256;
+/// Those of the calling thread.
+inline Limits &limits() {
+  static thread_local Limits current;
+  return current;
+}
 
 } // namespace qmlir
 

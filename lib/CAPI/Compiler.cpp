@@ -3,7 +3,8 @@
 #include "qmlir/CAPI/Compiler.h"
 
 #include "qmlir/Dialect/Gates.h"
-#include "qmlir/Translate/Count.h"
+#include "qmlir/Limits.h"
+#include "qmlir/Registration.h"
 #include "qmlir/Translate/Mlir.h"
 #include "qmlir/Translate/Qasm2.h"
 
@@ -13,23 +14,27 @@
 using namespace mlir;
 using namespace qmlir;
 
-static bool deliver(const std::optional<std::string> &text,
-                    MlirStringCallback callback, void *userData) {
-  if (text)
-    callback(wrap(StringRef(*text)), userData);
-  return text.has_value();
+static llvm::StringMap<Exporter> &exporters() {
+  static llvm::StringMap<Exporter> all;
+  return all;
 }
 
-MlirModule qmlirReadQasm2(MlirContext context, QmlirSource source,
-                          QmlirIncludeCallback include, void *userData) {
+void qmlir::registerExporter(StringRef name, Exporter exporter) {
+  exporters()[name] = exporter;
+}
+
+MlirModule qmlirReadQasm(MlirContext context, QmlirSource source,
+                         unsigned version, QmlirIncludeCallback include,
+                         void *userData) {
   auto open = [&](StringRef name, StringRef includer, SourceFile &file) {
     QmlirSource found = {};
     bool isFound = include(wrap(name), wrap(includer), &found, userData);
     file = {unwrap(found.path), unwrap(found.text)};
     return isFound;
   };
-  return wrap(readQasm2(unwrap(context),
-                        {unwrap(source.path), unwrap(source.text)}, open)
+  return wrap(readQasm(unwrap(context),
+                       {unwrap(source.path), unwrap(source.text)}, version,
+                       open)
                   .release());
 }
 
@@ -39,14 +44,28 @@ MlirModule qmlirReadMlir(MlirContext context, QmlirSource source) {
           .release());
 }
 
-bool qmlirWriteQasm2(MlirModule module, MlirStringCallback callback,
-                     void *userData) {
-  return deliver(writeQasm2(unwrap(module)), callback, userData);
+bool qmlirExport(MlirModule module, MlirStringRef name,
+                 MlirStringCallback callback, void *userData) {
+  Exporter exporter = exporters().lookup(unwrap(name));
+  std::optional<std::string> text =
+      exporter ? exporter(unwrap(module)) : std::nullopt;
+  if (text)
+    callback(wrap(StringRef(*text)), userData);
+  return text.has_value();
 }
 
-bool qmlirCount(MlirModule module, MlirStringCallback callback,
-                void *userData) {
-  return deliver(countAsJson(unwrap(module)), callback, userData);
+void qmlirForEachOperationName(MlirModule module, MlirStringCallback callback,
+                               void *userData) {
+  DenseSet<OperationName> seen;
+  unwrap(module).walk([&](Operation *op) {
+    if (seen.insert(op->getName()).second)
+      callback(wrap(op->getName().getStringRef()), userData);
+  });
+}
+
+void qmlirSetLimits(uint64_t operations, uint64_t qubits, uint64_t nesting,
+                    uint64_t includes) {
+  limits() = {operations, qubits, nesting, includes};
 }
 
 void qmlirForEachPhaseAngle(MlirModule module, void (*callback)(double, void *),

@@ -1,6 +1,7 @@
 // The dialects and passes that quantum-opt and Python offer. An upstream pass
 // is listed only if it keeps qubit states linear.
 
+#include "qmlir/Registration.h"
 #include "qmlir/CAPI/Compiler.h"
 #include "qmlir/Passes.h"
 
@@ -14,6 +15,7 @@
 #include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
 #include "mlir/Dialect/Math/IR/Math.h"
+#include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/Pass/PassManager.h"
 #include "mlir/Tools/mlir-opt/MlirOptMain.h"
 #include "mlir/Transforms/Passes.h"
@@ -29,7 +31,8 @@ void qmlirRegisterDialects(MlirDialectRegistry registry) {
   unwrap(registry)
       ->insert<qmlir::q::QDialect, qmlir::qs::QsDialect, affine::AffineDialect,
                arith::ArithDialect, cf::ControlFlowDialect, func::FuncDialect,
-               math::MathDialect, memref::MemRefDialect, scf::SCFDialect>();
+               math::MathDialect, memref::MemRefDialect, scf::SCFDialect,
+               ub::UBDialect>();
   func::registerInlinerExtension(*unwrap(registry));
 }
 
@@ -48,6 +51,12 @@ addUnrolling(OpPassManager &manager, StringRef options,
 
 void qmlirRegisterPasses() {
   qmlir::registerQmlirPasses();
+  qmlir::registerCounting();
+  qmlir::registerLowering();
+  qmlir::registerQir();
+  qmlir::registerRouting();
+  qmlir::registerStructure();
+  qmlir::registerTranslate();
   registerCanonicalizer();
   registerCSE();
   registerInliner();

@@ -13,6 +13,7 @@
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/IR/DialectImplementation.h"
 #include "mlir/Transforms/InliningUtils.h"
+#include "llvm/ADT/StringSwitch.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 using namespace mlir;
@@ -259,9 +260,20 @@ LogicalResult q::QDialect::verifyOperationAttribute(Operation *op,
   if (name == versionAttrName && isa<IntegerAttr>(value))
     return checkVersion(op->getLoc(),
                         cast<IntegerAttr>(value).getValue().getLimitedValue());
-  if ((name == entryAttrName && op->hasTrait<IsCircuit>()) ||
-      ((name == infidelityAttrName || name == distanceAttrName) &&
-       isa<FloatAttr>(value)))
+  bool isCircuit = op->hasTrait<IsCircuit>();
+  bool fits =
+      llvm::StringSwitch<bool>(name)
+          .Case(entryAttrName, isCircuit)
+          .Cases({infidelityAttrName, distanceAttrName}, isa<FloatAttr>(value))
+          .Cases({initialLayoutAttrName, finalLayoutAttrName},
+                 isa<DenseI64ArrayAttr>(value))
+          .Cases({adjointAttrName, controlledAttrName},
+                 isCircuit && isa<FlatSymbolRefAttr>(value))
+          .Cases({computeAttrName, uncomputeAttrName}, isa<UnitAttr>(value))
+          .Cases({delayAttrName, boxAttrName},
+                 isa<BarrierOp, qs::BarrierOp>(op) && isa<StringAttr>(value))
+          .Default(false);
+  if (fits)
     return success();
   return op->emitOpError() << "cannot have the attribute " << name << " = "
                            << value;
@@ -270,10 +282,16 @@ LogicalResult q::QDialect::verifyOperationAttribute(Operation *op,
 LogicalResult q::QDialect::verifyRegionArgAttribute(Operation *op, unsigned,
                                                     unsigned,
                                                     NamedAttribute attribute) {
-  if (attribute.getName() == nameAttrName &&
-      isa<StringAttr>(attribute.getValue()))
+  if ((attribute.getName() == nameAttrName &&
+       isa<StringAttr>(attribute.getValue())) ||
+      attribute.getName() == physicalAttrName)
     return success();
   return op->emitOpError() << "cannot have the argument attribute "
                            << attribute.getName() << " = "
                            << attribute.getValue();
+}
+
+LogicalResult q::QDialect::verifyRegionResultAttribute(
+    Operation *op, unsigned region, unsigned result, NamedAttribute attribute) {
+  return verifyRegionArgAttribute(op, region, result, attribute);
 }

@@ -28,6 +28,25 @@ static void printNatural(OpAsmPrinter &printer, Operation *, IntegerAttr attr) {
   attr.getValue().print(printer.getStream(), /*isSigned=*/false);
 }
 
+static ParseResult parseEntries(OpAsmParser &parser, DenseF64ArrayAttr &attr) {
+  SmallVector<double> entries;
+  if (parser.parseCommaSeparatedList(AsmParser::Delimiter::Square, [&] {
+        return parser.parseFloat(entries.emplace_back());
+      }))
+    return failure();
+  attr = parser.getBuilder().getDenseF64ArrayAttr(entries);
+  return success();
+}
+
+static void printEntries(OpAsmPrinter &printer, Operation *,
+                         DenseF64ArrayAttr attr) {
+  printer << '[';
+  llvm::interleaveComma(attr.asArrayRef(), printer, [&](double entry) {
+    printer.printFloat(APFloat(entry));
+  });
+  printer << ']';
+}
+
 #define GET_OP_CLASSES
 #include "qmlir/Dialect/QOps.cpp.inc"
 
@@ -172,6 +191,48 @@ LogicalResult CircuitGateOp::verifySymbolUses(SymbolTableCollection &symbols) {
       ArrayRef(quantum) != getType().getInputs())
     return emitOpError() << "does not match the arguments of "
                          << getCalleeAttr();
+  return success();
+}
+
+LogicalResult MatrixOp::verify() {
+  ArrayRef<Type> inputs = getType().getInputs();
+  ArrayRef<double> parts = getEntries();
+  if (inputs.size() > 30 || !llvm::all_of(inputs, isQubit) ||
+      parts.size() != size_t(2) << (2 * inputs.size()))
+    return emitOpError("takes 2 * 4^n numbers for a gate on n single qubits");
+  // A unitary keeps the length of every vector, which a few of them show at a
+  // fraction of the cost of multiplying it out.
+  size_t size = size_t(1) << inputs.size();
+  for (double seed : {1.0, 2.0, 3.0}) {
+    std::vector<Complex> probe(size);
+    for (auto [i, entry] : llvm::enumerate(probe))
+      entry = cis(seed * double(i * i)) * (2 + std::sin(seed + double(i)));
+    double before = 0;
+    double after = 0;
+    for (size_t row = 0; row < size; ++row) {
+      Complex sum = 0;
+      for (size_t i = row * size, column = 0; column < size; ++i, ++column)
+        sum += Complex(parts[2 * i], parts[2 * i + 1]) * probe[column];
+      before += std::norm(probe[row]);
+      after += std::norm(sum);
+    }
+    if (!(std::abs(after - before) <= 1e-6 * before))
+      return emitOpError("is not unitary");
+  }
+  return success();
+}
+
+LogicalResult OracleOp::verify() {
+  ArrayRef<Type> inputs = getType().getInputs();
+  if (!llvm::has_single_bit(getTable().size()) ||
+      !llvm::all_of(inputs, isQubit) ||
+      llvm::Log2_64(getTable().size()) >= inputs.size())
+    return emitOpError("takes 2^n values and more than n single qubits");
+  size_t width = inputs.size() - llvm::Log2_64(getTable().size());
+  for (int64_t value : getTable())
+    if (value < 0 || size_t(llvm::bit_width(uint64_t(value))) > width)
+      return emitOpError() << "has the value " << value << ", which does not "
+                           << "fit its " << width << " output qubits";
   return success();
 }
 

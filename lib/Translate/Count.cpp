@@ -238,7 +238,8 @@ LogicalResult Counter::count(FunctionOpInterface entry) {
   }
   if (failed(tally(entry.front(), total, /*isEntry=*/true)))
     return failure();
-  if (total.steps > int64_t(defaultMaxOperations) || total.nesting > maxNesting)
+  if (total.steps > int64_t(limits().operations) ||
+      total.nesting > limits().nesting)
     return success();
   qubitDepths.resize(numbering.size());
   trace(entry.front(), {}, {});

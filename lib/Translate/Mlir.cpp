@@ -27,12 +27,13 @@ static LogicalResult checkNesting(MLIRContext *context, SourceFile file) {
                (c == '>' && i != 0 && text[i - 1] != '-')) {
       depth -= depth != 0;
     } else if (StringRef("([{<").contains(c) &&
-               !text.substr(i).starts_with("<=") && ++depth > maxNesting) {
+               !text.substr(i).starts_with("<=") &&
+               ++depth > limits().nesting) {
       StringRef before = text.take_front(i);
       return emitError(FileLineColLoc::get(context, file.path,
                                            before.count('\n') + 1,
                                            i - before.rfind('\n')))
-             << "brackets are nested more than " << maxNesting << " deep";
+             << "brackets are nested more than " << limits().nesting << " deep";
     }
   }
   return success();

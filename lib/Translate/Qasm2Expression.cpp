@@ -112,9 +112,9 @@ ParseResult ExpressionReader::readProduct(Angle &result) {
 
 ParseResult ExpressionReader::readUnary(Angle &result) {
   llvm::SaveAndRestore nested(depth, depth + 1);
-  if (depth > maxNesting)
-    return lexer.error(lexer.peek())
-           << "this expression is nested more than " << maxNesting << " deep";
+  if (depth > limits().nesting)
+    return lexer.error(lexer.peek()) << "this expression is nested more than "
+                                     << limits().nesting << " deep";
   if (lexer.accept('+'))
     return readUnary(result);
   if (!lexer.peek().is('-'))

@@ -249,9 +249,9 @@ ParseResult Reader::readInclude() {
            << "cannot include '" << name << "': " << file.text;
   if (llvm::is_contained(openFiles, file.path))
     return lexer->error(token) << "'" << name << "' includes itself";
-  if (openFiles.size() > maxNesting)
+  if (openFiles.size() > limits().includes)
     return lexer->error(token)
-           << "includes are nested more than " << maxNesting << " deep";
+           << "includes are nested more than " << limits().includes << " deep";
   // Files that each include the next twice would take for ever.
   return failure(reserve(token, file.text.size() / 8 + 1000) || readFile(file));
 }
@@ -275,10 +275,10 @@ ParseResult Reader::readRegister(bool isQuantum) {
   Token sizeToken = lexer->peek();
   if (lexer->expectInteger(size) || lexer->expect(']') || lexer->expect(';'))
     return failure();
-  if (size > maxBits - numBits[isQuantum])
+  if (size > limits().qubits - numBits[isQuantum])
     return lexer->error(sizeToken)
            << "register '" << name.text
-           << "' takes the program past the limit of " << maxBits
+           << "' takes the program past the limit of " << limits().qubits
            << (isQuantum ? " qubits" : " bits");
   numBits[isQuantum] += size;
   auto length = static_cast<int64_t>(size);
@@ -452,10 +452,10 @@ ParseResult Reader::broadcastSize(ArrayRef<Operand> operands,
 
 ParseResult Reader::reserve(const Token &at, uint64_t count) {
   numExpanded += count;
-  if (numExpanded <= defaultMaxOperations)
+  if (numExpanded <= limits().operations)
     return success();
   return lexer->error(at) << "this takes the program past the limit of "
-                          << defaultMaxOperations << " operations";
+                          << limits().operations << " operations";
 }
 
 Value Reader::valueOf(const Operand &operand, std::optional<uint64_t> index) {
@@ -669,8 +669,8 @@ ParseResult Reader::readBarrier() {
 } // namespace
 } // namespace qmlir::qasm2
 
-OwningOpRef<ModuleOp> qmlir::readQasm2(MLIRContext *context, SourceFile file,
-                                       IncludeOpener open) {
+OwningOpRef<ModuleOp> qmlir::readQasm(MLIRContext *context, SourceFile file,
+                                      unsigned, IncludeOpener open) {
   context->loadDialect<q::QDialect, math::MathDialect, memref::MemRefDialect,
                        scf::SCFDialect>();
   return qasm2::Reader(context, open).read(file);

@@ -17,10 +17,10 @@ LogicalResult QubitNumbering::addRoot(Value root) {
   if (!size)
     return emitError(root.getLoc())
            << "the size of this register is known only at run time";
-  if (uint64_t(*size) > maxBits - count)
+  if (uint64_t(*size) > limits().qubits - count)
     return emitError(root.getLoc())
-           << "this register takes the program past the limit of " << maxBits
-           << " qubits";
+           << "this register takes the program past the limit of "
+           << limits().qubits << " qubits";
   ranges[root] = {root, 0, count, uint64_t(*size)};
   count += *size;
   return success();

@@ -6,9 +6,12 @@ if TYPE_CHECKING:
     from ._check import Verdict, check
     from ._compile import compile
     from ._count import Counts, count
-    from ._errors import CompileError, Error, InputError, UsageError, VerificationError
+    from ._errors import CompileError, Error, InputError, RunError, UsageError, VerificationError
     from ._frontends import load, loads
+    from ._frontends.source import Frontend, Source
     from ._program import Program
+    from ._run import Executable, Result, jit, record, run
+    from ._targets.target import Target
 
 __version__ = "0.1.0"
 
@@ -16,19 +19,37 @@ __all__ = [
     "CompileError",
     "Counts",
     "Error",
+    "Executable",
+    "Frontend",
     "InputError",
     "Program",
+    "Result",
+    "RunError",
+    "Source",
+    "Target",
     "UsageError",
     "Verdict",
     "VerificationError",
     "check",
     "compile",
     "count",
+    "jit",
     "load",
     "loads",
+    "record",
+    "run",
 ]
 
 _HOMES = {
+    "Executable": "_run",
+    "Result": "_run",
+    "run": "_run",
+    "jit": "_run",
+    "record": "_run",
+    "RunError": "_errors",
+    "Frontend": "_frontends.source",
+    "Source": "_frontends.source",
+    "Target": "_targets.target",
     "CompileError": "_errors",
     "Counts": "_count",
     "Error": "_errors",

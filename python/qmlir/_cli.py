@@ -3,96 +3,51 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import os
 import sys
-from collections.abc import Callable
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from typing import NoReturn
 
-from ._arguments import parser
-from ._compile import compile_in_place
+from . import __version__
 from ._errors import Error, UsageError
-from ._frontends import load
-from ._options import Options
-from ._output import write_outputs
-from ._program import Program
-from ._targets import format_for, write
+
+_COMMANDS = {
+    "compile": ("optimize a program", "in.qasm --basis u,cx -o out.qasm"),
+    "run": ("simulate a program", "in.qasm --shots 1000 --seed 1"),
+    "count": ("count qubits and gates", "in.qasm --basis u,cx --json"),
+    "check": ("decide whether two programs agree", "in.qasm out.qasm"),
+}
 
 
-def _json(value: Any) -> bytes:
-    import json
-
-    return json.dumps(value, indent=2).encode() + b"\n"
-
-
-def _options(arguments: argparse.Namespace) -> Options:
-    return Options(*(getattr(arguments, name) for name in Options._fields))
-
-
-def _compile(arguments: argparse.Namespace, program: Program) -> int:
-    emit = arguments.emit or format_for(arguments.output)
-    wants_report = arguments.report is not None
-    compile_in_place(program, _options(arguments), emit, wants_report, arguments.verify)
-    if program._format == "bytecode" and arguments.output == "-" and sys.stdout.isatty():
-        raise UsageError("bytecode is not for a terminal; name a file with -o")
-    outputs = {arguments.output: write(program, program._format)}
-    if wants_report:
-        outputs[arguments.report] = _json(program.report)
-    write_outputs(outputs)
-    if program.verdict is not None:
-        print(f"verify: {program.verdict}", file=sys.stderr)
-    return 0
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    """Only the subcommand that `words` begin with is imported."""
+    parser = argparse.ArgumentParser(
+        prog="qmlir", description="An optimizing compiler for quantum programs.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"qmlir {__version__}")
+    commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
+    for name, (summary, example) in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=summary.capitalize() + ".",
+            epilog=f"example:\n  qmlir {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        if name in words[:1]:
+            module = importlib.import_module(f"._commands.{name}", __package__)
+            module.add_arguments(command.add_argument)
+            command.set_defaults(execute=module.execute)
+    return parser
 
 
-def _table(counts: dict[str, Any]) -> bytes:
-    rows = []
-    for key, value in counts.items():
-        if key != "by_gate":
-            rows.append((key, f"{value:,}"))
-        if key == "gates":
-            rows += [(f"  {name}", f"{number:,}") for name, number in counts["by_gate"].items()]
-    left, right = (max(len(row[side]) for row in rows) for side in (0, 1))
-    return "".join(f"{a:{left}}  {b:>{right}}\n" for a, b in rows).encode()
-
-
-def _count(arguments: argparse.Namespace, program: Program) -> int:
-    from ._count import count_in_place
-
-    counts = count_in_place(program, _options(arguments)).to_dict()
-    write_outputs({"-": _json(counts) if arguments.json else _table(counts)})
-    return 0
-
-
-def _check(arguments: argparse.Namespace, first: Program, second: Program) -> int:
-    from ._check import check
-
-    names = "tolerance", "timeout", "assume_zero", "drop_unmeasured"
-    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
-    verdict = check(first, second, **given)
-    write_outputs({"-": _json(verdict.to_dict()) if arguments.json else f"{verdict}\n".encode()})
-    return 0 if verdict else 1
-
-
-_COMMANDS: dict[str, Callable[..., int]] = {"compile": _compile, "count": _count, "check": _check}
-
-
-def _check_paths(arguments: argparse.Namespace) -> None:
-    if arguments.inputs.count("-") > 1:
-        raise UsageError("only one program can come from standard input")
-    report = getattr(arguments, "report", None)
-    if report is None:
-        return
-    if os.path.realpath(report) == os.path.realpath(arguments.output) != os.devnull:
-        raise UsageError("--report and the output cannot go to the same place")
-    if report != "-" and os.path.realpath(report) == os.path.realpath(arguments.inputs[0]):
-        raise UsageError("--report would overwrite the input")
-
-
-def _execute(arguments: argparse.Namespace, programs: list[Program]) -> int:
+def _execute(words: Sequence[str]) -> int:
     try:
-        _check_paths(arguments)
-        for path in arguments.inputs:
-            programs.append(load(path, arguments.format, include=arguments.include or ()))
-        return _COMMANDS[arguments.command](arguments, *programs)
+        arguments = _parser(words).parse_args(words)
+        status: int = arguments.execute(arguments)
+        return status
     except Error as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
@@ -107,7 +62,6 @@ def run() -> NoReturn:
     # Counts may have any number of digits.
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
-    programs: list[Program] = []
-    status = _execute(parser().parse_args(), programs)
+    status = _execute(sys.argv[1:])
     sys.stderr.flush()
     os._exit(status)

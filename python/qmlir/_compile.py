@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ._basis import parse_basis
@@ -38,10 +38,15 @@ def _error_sum(program: Program, name: str) -> float:
     return float(attributes[name].value) if name in attributes else 0.0
 
 
-def _run_pipeline(program: Program, options: Options, basis: list[str]) -> list[dict[str, Any]]:
+def _run_pipeline(
+    program: Program,
+    options: Options,
+    basis: list[str],
+    observer: Callable[[str, Program], None] | None,
+) -> list[dict[str, Any]]:
     """Return the name and time of each pass."""
     target = target_named(program._format)
-    timings = []
+    timings: list[dict[str, Any]] = []
     start = time.perf_counter()
     for step in pipeline(program, options, basis, target):
         program._run([step])
@@ -50,7 +55,9 @@ def _run_pipeline(program: Program, options: Options, basis: list[str]) -> list[
             program._verify()
         end = time.perf_counter()
         timings.append({"name": step.partition("{")[0], "seconds": end - start})
-        start = end
+        if observer:
+            observer(timings[-1]["name"], program)
+        start = time.perf_counter()
     program._is_flat &= not target.takes_states
     return timings
 
@@ -72,14 +79,25 @@ def _verify(original: Program, result: Program, options: Options) -> None:
 
 
 def compile_in_place(
-    program: Program, options: Options, emit: str | None, report: bool = False, verify: bool = False
+    program: Program,
+    options: Options,
+    emit: str | None,
+    report: bool = False,
+    verify: bool = False,
+    observer: Callable[[str, Program], None] | None = None,
 ) -> Program:
+    """`observer` is called after each pass, with its name."""
     options.validate()
     program._format = emit or program._format
-    basis = parse_basis(options.basis, program)
+    default = target_named(program._format).basis
+    basis = parse_basis(default if options.basis is None else options.basis, program)
+    if options.args:
+        from ._binding import bind
+
+        bind(program, options.args)
     before = _counts_or_none(program) if report else None
     original = program._copy() if verify else None
-    timings = _run_pipeline(program, options, basis)
+    timings = _run_pipeline(program, options, basis, observer)
     if original:
         _verify(original, program, options)
     if report:
@@ -88,6 +106,7 @@ def compile_in_place(
             "after": _counts_or_none(program),
             "passes": timings,
             "infidelity": _error_sum(program, "q.infidelity"),
+            **program._details,
         }
         if program.verdict is not None:
             program.report["verdict"] = program.verdict.to_dict()
@@ -104,6 +123,7 @@ def compile(
     assume_zero: bool = False,
     drop_unmeasured: bool = False,
     threads: int | None = None,
+    args: Mapping[str, Any] | None = None,
     emit: str | None = None,
     report: bool = False,
     verify: bool = False,
@@ -118,11 +138,12 @@ def compile(
         assume_zero: take the program's qubits to start at zero.
         drop_unmeasured: keep only the measurement results, not the final state.
         threads: the most threads to use. The result does not depend on it.
+        args: values for some of the program's inputs, which become constants.
         emit: the format to compile for, and the result's default. Loops are
             unrolled first for a format that has none.
         report: whether to fill in the result's `report`.
         verify: whether to `check` the result against `program` and fill in its
             `verdict`. A difference raises `VerificationError`.
     """
-    options = Options(level, basis, tolerance, epsilon, assume_zero, drop_unmeasured, threads)
+    options = Options(level, basis, tolerance, epsilon, assume_zero, drop_unmeasured, threads, args)
     return compile_in_place(private_copy(program), options, emit, report, verify)

@@ -10,7 +10,6 @@ from typing import Any
 
 from ._compile import compile_in_place, private_copy
 from ._gate_table import GATES
-from ._native import native
 from ._options import DEFAULTS, Options
 from ._program import Program
 from ._sources import Path
@@ -48,7 +47,7 @@ class Counts:
 def measure(program: Program) -> Counts:
     """Count a valid program as it is."""
     # Decimal has no limit on digits, as int has.
-    raw = json.loads(program._on_gate_list(native.count), parse_int=lambda text: int(Decimal(text)))
+    raw = json.loads(program._export_gate_list("count"), parse_int=lambda text: int(Decimal(text)))
     standard: dict[str, int] = raw["by_gate"]
     by_gate = dict(standard)
     for gate in raw["opaque"]:

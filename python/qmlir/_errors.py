@@ -59,6 +59,10 @@ class VerificationError(Error):
     """`compile(..., verify=True)` found that its result differs from its input."""
 
 
+class RunError(Error):
+    """A program failed while it ran."""
+
+
 class UsageError(Error, ValueError):
     """An option has a value that makes no sense."""
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ._errors import UsageError
 
@@ -16,6 +16,11 @@ class Options(NamedTuple):
     assume_zero: bool = False
     drop_unmeasured: bool = False
     threads: int | None = None
+    args: Mapping[str, Any] | None = None
+    coupling: Any = None
+    initial_layout: Sequence[int] | None = None
+    seed: int | None = None
+    backend: Any = None
 
     def validate(self) -> None:
         if self.level not in (0, 1, 2, 3):

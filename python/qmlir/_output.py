@@ -6,7 +6,7 @@ import contextlib
 import os
 import stat
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 
 from ._errors import Error
 
@@ -29,7 +29,7 @@ def _is_stream(path: str) -> bool:
     )
 
 
-def write_outputs(outputs: Mapping[str, bytes]) -> None:
+def write_outputs(outputs: Mapping[str, bytes], executable: Container[str] = ()) -> None:
     """Write each path's data, "-" being standard output.
 
     Every file is written beside its place before any is moved there.
@@ -47,6 +47,9 @@ def write_outputs(outputs: Mapping[str, bytes]) -> None:
                 drafts[path] = draft, final
                 if os.path.exists(final):
                     os.chmod(draft, stat.S_IMODE(os.stat(final).st_mode))
+                if path in executable:
+                    mode = stat.S_IMODE(os.stat(draft).st_mode)
+                    os.chmod(draft, mode | (mode & 0o444) >> 2)
                 file.write(data)
         for path, data in outputs.items():
             with _blaming(path):

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from ._native import native
 from ._options import Options
-from ._program import FLATTEN, Program
-from ._targets import Target
+from ._program import Program
+from ._synthesis import lower_modifiers
+from ._targets.target import Target
 
 
 def _approximates(basis: Sequence[str]) -> bool:
@@ -36,18 +37,36 @@ def _flat_passes(program: Program, options: Options, basis: Sequence[str]) -> It
         yield f"rewrite-flat{{steps={steps} approximations={words} {common}}}"
 
 
+def normalize(program: Program) -> Iterator[str]:
+    """Yield the passes that bring any program into the q dialect, with SSA variables."""
+    yield "convert-val-to-mem"
+
+
+def flatten(program: Program) -> Iterator[str]:
+    """Yield the passes that make a plain list of gates of any program that is one."""
+    yield from normalize(program)
+    yield "lower-affine"
+    yield from lower_modifiers(program)
+    yield from ("flatten", "expand-broadcasts")
+
+
 def pipeline(
     program: Program, options: Options, basis: Sequence[str], target: Target
 ) -> Iterator[str]:
     """Yield passes. Each has to be run on `program` before the next is asked for."""
     is_flat, level = program._is_flat, options.level
-    if not is_flat:
-        yield from FLATTEN if target.needs_gate_list else ["convert-val-to-mem"]
+    if not is_flat and target.needs_gate_list:
+        yield from flatten(program)
+    elif not is_flat:
+        yield from normalize(program)
+        keeps_modifiers = target.takes_modifiers and not basis
+        if level or not keeps_modifiers:
+            yield from lower_modifiers(program, keep_controls=keeps_modifiers)
     if not (level or basis or options.assume_zero or options.drop_unmeasured):
         yield from ["convert-mem-to-val"] if target.takes_states else []
         return
 
-    if is_flat or not target.needs_gate_list:
+    if is_flat or (level and not target.needs_gate_list):
         yield "inline-circuits"
     if level and not is_flat:
         # Both cost more than the rest together, and a gate list needs neither.

@@ -17,9 +17,6 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
-FLATTEN = ("convert-val-to-mem", "lower-affine", "flatten", "expand-broadcasts")
-"""The passes that make a plain list of gates of any program that is one."""
-
 
 class Program:
     """A quantum program. `load` and `loads` make one from source.
@@ -40,6 +37,8 @@ class Program:
         self._is_flat = False
         # The caller holds the module, and may have changed it in any way.
         self._is_shared = True
+        # What a front end or the router adds to the report: `ports`, `layout`.
+        self._details: dict[str, Any] = {}
 
     @property
     def module(self) -> ir.Module:
@@ -48,22 +47,22 @@ class Program:
         return self._module
 
     @overload
-    def emit(self, format: Literal["bytecode"]) -> bytes: ...
+    def emit(self, format: Literal["bytecode", "obj", "exe"], **options: Any) -> bytes: ...
     @overload
-    def emit(self, format: Literal["qasm2", "mlir", "mlir-ssa"]) -> str: ...
+    def emit(self, format: Literal["qasm2", "qasm3", "mlir", "mlir-ssa"]) -> str: ...
     @overload
-    def emit(self, format: str | None = None) -> str | bytes: ...
+    def emit(self, format: str | None = None, **options: Any) -> str | bytes: ...
 
-    def emit(self, format: str | None = None) -> str | bytes:
-        """Return the program as text, or as bytes for `bytecode`.
+    def emit(self, format: str | None = None, **options: Any) -> str | bytes:
+        """Return the program as text, or as bytes in a binary format.
 
         The default is the format that it was compiled for, or else read from.
         """
-        from ._targets import write
+        from ._targets import target_named, write
 
         format = format or self._format
-        data = write(self, format)
-        return data if format == "bytecode" else data.decode()
+        data = write(self, format, **options)
+        return data if target_named(format).is_binary or options.get("bitcode") else data.decode()
 
     def __repr__(self) -> str:
         return f"<qmlir.Program {self._sources.name!r}>"
@@ -92,7 +91,18 @@ class Program:
     def _copy(self) -> Program:
         """Return a copy that nobody else holds. The module must be valid."""
         module = native.clone(self._module)
-        return self._own(module, self._sources, self._format, self._is_flat and not self._is_shared)
+        copy = self._own(module, self._sources, self._format, self._is_flat and not self._is_shared)
+        copy._details = dict(self._details)
+        return copy
+
+    def _operations(self) -> set[str]:
+        """Return the names of all operations in use."""
+        return set(native.operation_names(self._module))
+
+    def _export(self, name: str) -> bytes:
+        """Run a writer that C++ has registered."""
+        data: bytes = self._attempt(lambda module: native.export(module, name.encode()))
+        return data
 
     def _has(self, operation: str) -> bool:
         return any(name == operation.encode() for name, _, _ in native.outline(self._module))
@@ -103,13 +113,21 @@ class Program:
         self._attempt(lambda module: native.run_passes(module, pipeline) or None)
         return self
 
-    def _on_gate_list(self, action: Callable[[ir.Module], T | None]) -> T:
-        """Run native code that takes a plain list of gates, flattening a copy if need be."""
+    def _flattened(self) -> Program:
+        """Return a copy that is a plain list of gates, if the program is one."""
+        from ._pipelines import flatten
+
+        flat = self._copy()
+        for step in flatten(flat):
+            flat._run([step])
+        flat._verify()
+        return flat
+
+    def _export_gate_list(self, name: str) -> bytes:
+        """Run a writer that takes a plain list of gates, flattening a copy if need be."""
         if self._is_flat and not self._has("qs.circuit"):
             try:
-                return self._attempt(action)
+                return self._export(name)
             except CompileError:
                 pass
-        flat = self._copy()._run(FLATTEN)
-        flat._verify()
-        return flat._attempt(action)
+        return self._flattened()._export(name)

@@ -11,6 +11,7 @@ from ._errors import InputError
 Path = str | os.PathLike[str]
 
 BYTECODE_MAGIC = b"ML\xefR"
+BITCODE_MAGIC = b"BC\xc0\xde"
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -36,7 +37,7 @@ def normalize(data: bytes, name: str) -> bytes:
     Bytes of other code pages stay: they are harmless in a comment, and the
     readers name them anywhere else.
     """
-    if data.startswith(BYTECODE_MAGIC):
+    if data.startswith((BYTECODE_MAGIC, BITCODE_MAGIC)):
         return data
     if encoding := _wide_encoding(data):
         try:
@@ -78,7 +79,7 @@ class Sources:
 
     def line(self, name: str, number: int) -> bytes | None:
         text = self._texts.get(name)
-        if text is None or text.startswith(BYTECODE_MAGIC) or number < 1:
+        if text is None or text.startswith((BYTECODE_MAGIC, BITCODE_MAGIC)) or number < 1:
             return None
         lines = text.split(b"\n", number)
         return lines[number - 1] if number <= len(lines) else None

@@ -24,23 +24,31 @@ using QmlirIncludeCallback = bool (*)(MlirStringRef name,
                                       MlirStringRef includer,
                                       QmlirSource *source, void *userData);
 
-/// Returns a null module on an error.
-MLIR_CAPI_EXPORTED MlirModule qmlirReadQasm2(MlirContext context,
-                                             QmlirSource source,
-                                             QmlirIncludeCallback include,
-                                             void *userData);
+/// Reads OpenQASM 2, or the flat part of OpenQASM 3. Returns a null module on
+/// an error.
+MLIR_CAPI_EXPORTED MlirModule qmlirReadQasm(MlirContext context,
+                                            QmlirSource source,
+                                            unsigned version,
+                                            QmlirIncludeCallback include,
+                                            void *userData);
 
 /// Reads text or bytecode. Returns a null module on an error.
 MLIR_CAPI_EXPORTED MlirModule qmlirReadMlir(MlirContext context,
                                             QmlirSource source);
 
-/// On success, calls `callback` once, with the whole text.
-MLIR_CAPI_EXPORTED bool
-qmlirWriteQasm2(MlirModule module, MlirStringCallback callback, void *userData);
+/// Runs the exporter `name`. On success, calls `callback` once.
+MLIR_CAPI_EXPORTED bool qmlirExport(MlirModule module, MlirStringRef name,
+                                    MlirStringCallback callback,
+                                    void *userData);
 
-/// On success, calls `callback` once, with a JSON object.
-MLIR_CAPI_EXPORTED bool qmlirCount(MlirModule module,
-                                   MlirStringCallback callback, void *userData);
+/// Calls `callback` once with each name that an operation of `module` has.
+MLIR_CAPI_EXPORTED void qmlirForEachOperationName(MlirModule module,
+                                                  MlirStringCallback callback,
+                                                  void *userData);
+
+/// Sets the limits of the calling thread.
+MLIR_CAPI_EXPORTED void qmlirSetLimits(uint64_t operations, uint64_t qubits,
+                                       uint64_t nesting, uint64_t includes);
 
 /// Calls `callback` with the constant angle of each `p` gate.
 MLIR_CAPI_EXPORTED void qmlirForEachPhaseAngle(MlirModule module,

@@ -27,6 +27,15 @@ inline constexpr uint64_t formatVersion = 1;
 inline constexpr llvm::StringLiteral versionAttrName = "q.version";
 inline constexpr llvm::StringLiteral entryAttrName = "q.entry";
 inline constexpr llvm::StringLiteral nameAttrName = "q.name";
+inline constexpr llvm::StringLiteral physicalAttrName = "q.physical";
+inline constexpr llvm::StringLiteral initialLayoutAttrName = "q.initial_layout";
+inline constexpr llvm::StringLiteral finalLayoutAttrName = "q.final_layout";
+inline constexpr llvm::StringLiteral adjointAttrName = "q.adjoint";
+inline constexpr llvm::StringLiteral controlledAttrName = "q.controlled";
+inline constexpr llvm::StringLiteral computeAttrName = "q.compute";
+inline constexpr llvm::StringLiteral uncomputeAttrName = "q.uncompute";
+inline constexpr llvm::StringLiteral delayAttrName = "q.delay";
+inline constexpr llvm::StringLiteral boxAttrName = "q.box";
 /// On the module: the sum of the process infidelities of all rewrites.
 inline constexpr llvm::StringLiteral infidelityAttrName = "q.infidelity";
 /// On the module: the sum of their square roots.

@@ -17,8 +17,9 @@ using IncludeOpener = llvm::function_ref<bool(
 
 /// Gives an entry circuit with one argument for each register, and a private
 /// circuit for each gate that the file declares. The result needs no verifying.
-mlir::OwningOpRef<mlir::ModuleOp>
-readQasm2(mlir::MLIRContext *context, SourceFile file, IncludeOpener open);
+mlir::OwningOpRef<mlir::ModuleOp> readQasm(mlir::MLIRContext *context,
+                                           SourceFile file, unsigned version,
+                                           IncludeOpener open);
 
 /// Writes the entry circuit, which has to be flat, in the language as
 /// published: any gate outside the original qelib1.inc comes with its

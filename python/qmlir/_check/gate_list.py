@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._gate_table import GATES
 from .._native import ir, native
-from .._program import FLATTEN, Program
+from .._program import Program
 
 Label = tuple[str, int]
 """A register's name, and an index into it."""
@@ -186,7 +186,4 @@ def _find_entry(module: ir.Module) -> Any:
 
 def gate_list(program: Program) -> GateList:
     """Inline and unroll a valid program, but lower and optimize nothing."""
-    flat = program._copy()._run(FLATTEN)
-    if not program._is_flat:
-        flat._verify()
-    return _Reader().read_entry(_find_entry(flat._module))
+    return _Reader().read_entry(_find_entry(program._flattened()._module))

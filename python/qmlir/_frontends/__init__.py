@@ -5,82 +5,105 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
-from .._diagnostics import attempt
 from .._errors import InputError, UsageError
-from .._native import ir, native
+from .._plugins import Registry
 from .._program import Program
-from .._sources import BYTECODE_MAGIC, Path, Sources, read_file
+from .._sources import BITCODE_MAGIC, BYTECODE_MAGIC, Path, Sources, read_file
+from .qasm_version import qasm_format
+from .source import Frontend, Source
 
-Reader = Callable[[ir.Context, Sources, bytes], "ir.Module | None"]
+FRONTENDS = Registry(
+    __name__,
+    "qmlir.frontends",
+    "read",
+    {
+        "qasm2": "flat_qasm:FRONTEND",
+        "qasm3": "qasm3:FRONTEND",
+        "isq": "isq:FRONTEND",
+        "verilog": "verilog:FRONTEND",
+        "qir": "qir:FRONTEND",
+        "mlir": "stored:FRONTEND",
+        "bytecode": "stored:FRONTEND",
+    },
+)
+
+_SUFFIXES = {
+    ".isq": "isq",
+    ".v": "verilog",
+    ".sv": "verilog",
+    ".ll": "qir",
+    ".bc": "qir",
+    ".mlir": "mlir",
+    ".mlirbc": "bytecode",
+}
+_FIRST_WORDS = {
+    "qasm": rb"(OPENQASM|include|qreg|creg|gate|opaque|qubit|bit|def|input)\b",
+    "isq": rb"(package|import|procedure|qbit|defgate|oracle)\b",
+    "verilog": rb"module\s+(?!attributes\s*\{)[\w\\]|`",
+    "qir": rb"[;%@]|(source_filename|define|declare|target)\b",
+    "mlir": rb'module\b|(q|qs|func)\.|["#!]',
+}
+_COMMENTS = re.compile(rb"(?:\s|//[^\n]*\n|/\*.*?\*/)*", re.S)
 
 
-def _read_qasm2(context: ir.Context, sources: Sources, text: bytes) -> ir.Module | None:
-    return native.read_qasm2(context, sources.name.encode(), text, sources.open_include)
+def _detect(name: str, data: bytes) -> str:
+    if data.startswith((BYTECODE_MAGIC, BITCODE_MAGIC)):
+        return "bytecode" if data.startswith(BYTECODE_MAGIC) else "qir"
+    suffix = os.path.splitext(name)[1].lower()
+    if suffix in _SUFFIXES:
+        return _SUFFIXES[suffix]
+    if suffix == ".qasm":
+        return qasm_format(data)
+    for plugin in FRONTENDS.plugins() if suffix else ():
+        if suffix in FRONTENDS[plugin].suffixes:
+            return plugin
+    head = _COMMENTS.sub(b"", data[:65536], count=1)
+    for format, pattern in _FIRST_WORDS.items():
+        if re.match(pattern, head):
+            return qasm_format(data) if format == "qasm" else format
+    raise InputError(f"cannot tell the format; name one of {FRONTENDS.names()} with --from", name)
 
 
-def _read_mlir(context: ir.Context, sources: Sources, text: bytes) -> ir.Module | None:
-    return native.read_mlir(context, sources.name.encode(), text)
-
-
-READERS: dict[str, Reader] = {"qasm2": _read_qasm2, "mlir": _read_mlir, "bytecode": _read_mlir}
-
-_SUFFIXES = {".qasm": "qasm2", ".mlir": "mlir", ".mlirbc": "bytecode"}
-_FIRST_WORD = re.compile(rb"(?:\s|//[^\n]*\n)*([\w.\"#!]*)")
-_QASM_WORDS = (b"OPENQASM", b"include", b"qreg", b"creg", b"gate", b"opaque")
-_MLIR_WORDS = (b"module", b"q.", b"qs.", b"func.", b'"', b"#", b"!")
-
-
-def _detect(name: str, text: bytes) -> str:
-    if text.startswith(BYTECODE_MAGIC):
-        return "bytecode"
-    if format := _SUFFIXES.get(os.path.splitext(name)[1].lower()):
-        return format
-    match = _FIRST_WORD.match(text[:65536])
-    word = match[1] if match else b""
-    if word in _QASM_WORDS:
-        return "qasm2"
-    if word.startswith(_MLIR_WORDS):
-        return "mlir"
-    raise InputError(f"cannot tell the format; name one of {', '.join(READERS)} with --from", name)
-
-
-def _read(sources: Sources, data: bytes, format: str | None) -> Program:
-    if format is not None and format not in READERS:
-        raise UsageError(f"cannot read '{format}'; the formats are {', '.join(READERS)}")
-    text = sources.add(sources.name, data)
-    if not text or text.isspace():
+def _read(sources: Sources, data: bytes, format: str | None, options: Mapping[str, Any]) -> Program:
+    frontend: Frontend | None = None if format is None else FRONTENDS[format]
+    source = Source(sources, sources.name, sources.add(sources.name, data))
+    if not source.data or source.data.isspace():
         raise InputError("this file holds no program", sources.name, 1, 1)
-    format = format or _detect(sources.name, text)
-    reader = READERS[format]
-    context = ir.Context()
-    # Without threads, making a location or an angle takes no lock and no cache.
-    context.enable_multithreading(False)
-    module = attempt(context, sources, InputError, lambda: reader(context, sources, text))
-    program = Program._own(module, sources, format, is_flat=format == "qasm2")
-    if format == "mlir" and program._has("qs.circuit"):
-        program._format = "mlir-ssa"
+    format = format or _detect(source.name, source.data)
+    frontend = frontend or FRONTENDS[format]
+    if unknown := sorted(options.keys() - set(frontend.options)):
+        raise UsageError(f"the option '{unknown[0]}' does not apply to {format} input")
+    result = frontend.read(source, **options)
+    program = result if isinstance(result, Program) else source._parse(result)
+    program._format = frontend.emit or program._format
     return program
 
 
-def load(path: Path, format: str | None = None, *, include: Iterable[Path] = ()) -> Program:
+def load(
+    path: Path, format: str | None = None, *, include: Iterable[Path] = (), **options: Any
+) -> Program:
     """Read a program from a file, or from standard input if `path` is "-".
 
-    `format` is "qasm2", "mlir" or "bytecode"; by default the suffix or the
-    first word tells. `include` names folders to search for included files.
+    `format` is such as "qasm3" or "isq"; by default the suffix or the first word
+    tells. `include` names folders to search for included files. `options` go to
+    the format's front end.
     """
     name = os.fspath(path)
     include = _folders(include)
     if name == "-":
-        return _read(Sources("<stdin>", "", include), sys.stdin.buffer.read(), format)
-    return _read(Sources(name, os.path.dirname(name), include), read_file(name), format)
+        return _read(Sources("<stdin>", "", include), sys.stdin.buffer.read(), format, options)
+    return _read(Sources(name, os.path.dirname(name), include), read_file(name), format, options)
 
 
-def loads(text: str | bytes, format: str | None = None, *, include: Iterable[Path] = ()) -> Program:
+def loads(
+    text: str | bytes, format: str | None = None, *, include: Iterable[Path] = (), **options: Any
+) -> Program:
     """Read a program from text or bytes. Includes start at the working folder."""
     data = text.encode(errors="surrogatepass") if isinstance(text, str) else bytes(text)
-    return _read(Sources("<string>", "", _folders(include)), data, format)
+    return _read(Sources("<string>", "", _folders(include)), data, format, options)
 
 
 def _folders(include: Iterable[Path]) -> Iterable[Path]:

@@ -2,70 +2,67 @@
 
 from __future__ import annotations
 
-import io
 import os
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
 from .._errors import UsageError
-from .._native import native
+from .._plugins import Registry
 from .._program import Program
+from .target import Target
 
+TARGETS = Registry(
+    __name__,
+    "qmlir.targets",
+    "write",
+    {
+        "qasm2": "qasm2:TARGET",
+        "qasm3": "qasm3:TARGET",
+        "mlir": "stored:REFERENCES",
+        "mlir-ssa": "stored:STATES",
+        "mlir-llvm": "qir:LLVM_DIALECT",
+        "bytecode": "stored:BYTECODE",
+        "qir": "qir:FULL",
+        "qir-base": "qir:BASE",
+        "qir-adaptive": "qir:ADAPTIVE",
+        "qcis": "qcis:TARGET",
+        "eqasm": "eqasm:TARGET",
+        "obj": "machine:OBJECT",
+        "header": "machine:HEADER",
+        "exe": "machine:EXECUTABLE",
+    },
+)
 
-class Target(NamedTuple):
-    write: Callable[[Program], bytes]
-    suffix: str | None
-    needs_gate_list: bool = False
-    """It has no loops, so they are unrolled before optimizing."""
-    takes_states: bool = False
-
-
-def _write_qasm2(program: Program) -> bytes:
-    text: bytes = program._on_gate_list(native.write_qasm2)
-    return text
-
-
-def _print(program: Program, other: str, conversion: str) -> bytes:
-    if program._has(other):
-        program = program._copy()._run([conversion])
-    text: bytes = program._module.operation.get_asm(binary=True, assume_verified=True)
-    return text.rstrip(b"\n") + b"\n"
-
-
-def _write_mlir(program: Program) -> bytes:
-    return _print(program, "qs.circuit", "convert-val-to-mem")
-
-
-def _write_mlir_ssa(program: Program) -> bytes:
-    return _print(program, "q.circuit", "convert-mem-to-val")
-
-
-def _write_bytecode(program: Program) -> bytes:
-    buffer = io.BytesIO()
-    program._module.operation.write_bytecode(buffer)
-    return buffer.getvalue()
-
-
-TARGETS = {
-    "qasm2": Target(_write_qasm2, ".qasm", needs_gate_list=True),
-    "mlir": Target(_write_mlir, ".mlir"),
-    "mlir-ssa": Target(_write_mlir_ssa, None, takes_states=True),
-    "bytecode": Target(_write_bytecode, ".mlirbc"),
+_QIR = ("qir", "qir-base", "qir-adaptive")
+_SUFFIXES = {
+    ".qasm": ("qasm2", "qasm3"),
+    ".mlir": ("mlir",),
+    ".mlirbc": ("bytecode",),
+    ".ll": _QIR,
+    ".bc": _QIR,
+    ".qcis": ("qcis",),
+    ".eqasm": ("eqasm",),
+    ".o": ("obj",),
+    ".h": ("header",),
 }
 
 
 def target_named(format: str) -> Target:
-    if format not in TARGETS:
-        raise UsageError(f"cannot write '{format}'; the formats are {', '.join(TARGETS)}")
-    return TARGETS[format]
+    target: Target = TARGETS[format]
+    return target
 
 
-def format_for(path: str) -> str | None:
+def format_for(path: str, current: str) -> str:
+    """Return the format that the suffix of `path` asks for, `current` if that is among them."""
     suffix = os.path.splitext(path)[1].lower()
-    return next((name for name, target in TARGETS.items() if target.suffix == suffix), None)
+    formats = _SUFFIXES.get(suffix) or [
+        name for name in (TARGETS.plugins() if suffix else ()) if suffix in TARGETS[name].suffixes
+    ]
+    return current if not formats or current in formats else formats[0]
 
 
-def write(program: Program, format: str) -> bytes:
+def write(program: Program, format: str, **options: Any) -> bytes:
     target = target_named(format)
+    if unknown := sorted(options.keys() - set(target.options)):
+        raise UsageError(f"the option '{unknown[0]}' does not apply to {format} output")
     program._verify_if_shared()
-    return target.write(program)
+    return target.write(program, **options)

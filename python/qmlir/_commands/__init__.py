@@ -1,0 +1,1 @@
+"""The subcommands of `qmlir`. Each module has `add_arguments` and `execute`."""

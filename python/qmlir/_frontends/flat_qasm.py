@@ -1,0 +1,17 @@
+"""The C++ reader of OpenQASM."""
+
+from __future__ import annotations
+
+from .._native import native
+from .._program import Program
+from .source import Frontend, Source
+
+
+def read_flat(source: Source, version: int = 2) -> Program:
+    name, include = source.name.encode(), source._sources.open_include
+    return source._build(
+        lambda context: native.read_qasm(context, name, source.data, version, include), True
+    )
+
+
+FRONTEND = Frontend(read_flat, emit="qasm2")

@@ -1,0 +1,25 @@
+"""What an output format is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Target(NamedTuple):
+    """A format that qmlir writes. Register one under the entry point `qmlir.targets`."""
+
+    write: Callable[..., bytes]
+    """Takes a `Program`, which it leaves as it is, and any `options`."""
+    suffixes: tuple[str, ...] = ()
+    needs_gate_list: bool = False
+    """It has no loops, so they are unrolled before optimizing."""
+    takes_states: bool = False
+    """It wants the qs dialect."""
+    takes_modifiers: bool = False
+    """It can express `q.apply` of a modified gate."""
+    basis: str | None = None
+    """The gates to compile for, unless the user names some."""
+    is_binary: bool = False
+    options: tuple[str, ...] = ()
+    """The keywords that `Program.emit` passes on to `write`."""
