@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._errors import CompileError, Error, InputError, RunError, UsageError, VerificationError
     from ._frontends import load, loads
     from ._frontends.source import Frontend, Source
+    from ._limits import limits
     from ._program import Program
     from ._run import Executable, Result, jit, record, run
     from ._targets.target import Target
@@ -34,6 +35,7 @@ __all__ = [
     "compile",
     "count",
     "jit",
+    "limits",
     "load",
     "loads",
     "record",
@@ -61,6 +63,7 @@ _HOMES = {
     "check": "_check",
     "compile": "_compile",
     "count": "_count",
+    "limits": "_limits",
     "load": "_frontends",
     "loads": "_frontends",
 }

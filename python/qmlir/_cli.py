@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from . import __version__
 from ._errors import Error, UsageError
+from ._limits import Limits, limits
 
 _COMMANDS = {
     "compile": ("optimize a program", "in.qasm --basis u,cx -o out.qasm"),
@@ -18,6 +19,14 @@ _COMMANDS = {
     "count": ("count qubits and gates", "in.qasm --basis u,cx --json"),
     "check": ("decide whether two programs agree", "in.qasm out.qasm"),
 }
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.partition("=")
+    try:
+        return name.replace("-", "_"), int(value if value.isdigit() else float(value))
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"expected NAME=N, not '{text}'") from None
 
 
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
@@ -39,6 +48,14 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
         if name in words[:1]:
             module = importlib.import_module(f"._commands.{name}", __package__)
             module.add_arguments(command.add_argument)
+            command.add_argument(
+                "--limit",
+                type=_limit,
+                action="append",
+                default=[],
+                metavar="NAME=N",
+                help=f"change a limit: {', '.join(Limits._fields)}",
+            )
             command.set_defaults(execute=module.execute)
     return parser
 
@@ -46,7 +63,8 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
 def _execute(words: Sequence[str]) -> int:
     try:
         arguments = _parser(words).parse_args(words)
-        status: int = arguments.execute(arguments)
+        with limits(**dict(arguments.limit)):
+            status: int = arguments.execute(arguments)
         return status
     except Error as error:
         print(error, file=sys.stderr)

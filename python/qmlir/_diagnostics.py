@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ._errors import Error
+from ._limits import current, with_way_out
 from ._native import ir, native
 from ._sources import Sources
 
@@ -20,25 +21,28 @@ def _text(data: bytes) -> str:
 
 
 def _convert(kind: type[Error], sources: Sources, diagnostic: Diagnostic) -> Error:
-    message, file, number, column, raw_notes = diagnostic
+    raw_message, file, number, column, raw_notes = diagnostic
+    message = with_way_out(_text(raw_message))
     notes = [
         _convert(kind, sources, note)
         for note in raw_notes
         if not note[0].startswith(b"see current operation")
     ]
     if number == 0:
-        return kind(_text(message), sources.name, notes=notes)
+        return kind(message, sources.name, notes=notes)
     line = sources.line(_text(file), number)
     if line is None:
-        return kind(_text(message), _text(file), number, column, notes=notes)
+        return kind(message, _text(file), number, column, notes=notes)
     column = len(_text(line[: column - 1])) + 1
-    return kind(_text(message), _text(file), number, column, _text(line), notes)
+    return kind(message, _text(file), number, column, _text(line), notes)
 
 
 def attempt(
     context: ir.Context, sources: Sources, kind: type[Error], action: Callable[[], T | None]
 ) -> T:
     """Run native code. If it returns None, raise its first error as a `kind`."""
+    limits = current()
+    native.set_limits(limits.operations, limits.qubits, limits.nesting, limits.includes)
     errors: list[Diagnostic] = []
     result: T | None = native.catch_errors(context, action, errors)
     if result is None:

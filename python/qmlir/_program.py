@@ -18,6 +18,13 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
+def new_context() -> ir.Context:
+    context = ir.Context()
+    # Without threads, making a location or an angle takes no lock and no cache.
+    context.enable_multithreading(False)
+    return context
+
+
 class Program:
     """A quantum program. `load` and `loads` make one from source.
 
@@ -66,6 +73,20 @@ class Program:
 
     def __repr__(self) -> str:
         return f"<qmlir.Program {self._sources.name!r}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The IR is pickled as bytecode."""
+        self._verify_if_shared()
+        is_flat = self._is_flat and not self._is_shared
+        module = self.emit("bytecode")
+        return self.__dict__ | {"_module": module, "_is_flat": is_flat, "_is_shared": False}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        context, data = new_context(), state["_module"]
+        self._module = attempt(
+            context, self._sources, InputError, lambda: native.read_mlir(context, b"<ir>", data)
+        )
 
     @classmethod
     def _own(cls, module: ir.Module, sources: Sources, format: str, is_flat: bool) -> Program:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 from collections.abc import Iterable
+from typing import Any, BinaryIO
 
 from ._errors import InputError
+from ._limits import current, way_out
 
 Path = str | os.PathLike[str]
 
@@ -49,10 +52,26 @@ def normalize(data: bytes, name: str) -> bytes:
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
 
 
+def check_size(size: int, name: str) -> None:
+    if size > (limit := current().file_size):
+        raise InputError(f"this file has more than {limit:,} bytes{way_out('file_size')}", name)
+
+
+def read_stream(stream: BinaryIO, name: str) -> bytes:
+    """Read a pipe or a device, which may never end."""
+    buffer = io.BytesIO()
+    while chunk := stream.read(1 << 20):
+        check_size(buffer.tell() + len(chunk), name)
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
 def read_file(name: str) -> bytes:
     try:
         with open(name, "rb") as file:
-            return file.read()
+            size = os.fstat(file.fileno()).st_size
+            check_size(size, name)
+            return file.read() if size else read_stream(file, name)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read this file: {reason}", name) from None
@@ -72,6 +91,11 @@ class Sources:
         self._texts: dict[str, bytes] = {}
         self._homes = {self.name: folder}
         self._labels = {os.path.realpath(name): self.name}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A long file is not worth sending along only to quote a line of it."""
+        texts = {name: text for name, text in self._texts.items() if len(text) <= 1 << 16}
+        return self.__dict__ | {"_texts": texts}
 
     def add(self, name: str, data: bytes) -> bytes:
         text = self._texts[name] = normalize(data, name)

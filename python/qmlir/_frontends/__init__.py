@@ -11,7 +11,7 @@ from typing import Any
 from .._errors import InputError, UsageError
 from .._plugins import Registry
 from .._program import Program
-from .._sources import BITCODE_MAGIC, BYTECODE_MAGIC, Path, Sources, read_file
+from .._sources import BITCODE_MAGIC, BYTECODE_MAGIC, Path, Sources, check_size, read_file, read_stream
 from .qasm_version import qasm_format
 from .source import Frontend, Source
 
@@ -94,7 +94,8 @@ def load(
     name = os.fspath(path)
     include = _folders(include)
     if name == "-":
-        return _read(Sources("<stdin>", "", include), sys.stdin.buffer.read(), format, options)
+        data = read_stream(sys.stdin.buffer, "<stdin>")
+        return _read(Sources("<stdin>", "", include), data, format, options)
     return _read(Sources(name, os.path.dirname(name), include), read_file(name), format, options)
 
 
@@ -103,6 +104,7 @@ def loads(
 ) -> Program:
     """Read a program from text or bytes. Includes start at the working folder."""
     data = text.encode(errors="surrogatepass") if isinstance(text, str) else bytes(text)
+    check_size(len(data), "<string>")
     return _read(Sources("<string>", "", _folders(include)), data, format, options)
 
 

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from .._diagnostics import attempt
 from .._errors import InputError
+from .._limits import with_way_out
 from .._native import ir, native
-from .._program import Program
+from .._program import Program, new_context
 from .._sources import Sources
 from .emit import quote
 
@@ -38,7 +39,7 @@ class Source:
 
     def error(self, message: str, line: int, column: int = 1) -> InputError:
         """Return an error that points into this file, to be raised."""
-        return InputError(message, self.name, line, column, self._line(line))
+        return InputError(with_way_out(message), self.name, line, column, self._line(line))
 
     def location(self, line: int, column: int = 1) -> str:
         """Return the `loc(...)` that ties an operation in IR text to this file."""
@@ -57,9 +58,7 @@ class Source:
 
     def _build(self, read: Callable[[ir.Context], ir.Module | None], is_flat: bool) -> Program:
         """Run a native reader in a new context."""
-        context = ir.Context()
-        # Without threads, making a location or an angle takes no lock and no cache.
-        context.enable_multithreading(False)
+        context = new_context()
         module = attempt(context, self._sources, InputError, lambda: read(context))
         return Program._own(module, self._sources, "mlir", is_flat)
 
