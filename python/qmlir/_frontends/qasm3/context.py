@@ -1,0 +1,185 @@
+"""The state of the reader: names in scope, the circuit being written, and the place."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ... import _limits
+from ..._errors import InputError
+from ..emit import Value
+from ..source import Source
+from .folding import FoldingCircuit, Refusal
+from .operators import FUNCTIONS
+from .references import Array, Fixed, Qubits, Register, Slot, Variable, word
+from .scalars import FLOAT, Type, literal
+from .syntax import Node, too_deep
+
+_CONSTANTS = {"pi": math.pi, "tau": math.tau, "euler": math.e}
+_CONSTANTS |= {"\u03c0": math.pi, "\u03c4": math.tau, "\u2107": math.e}
+_ON_STACK = 1 << 13
+"""The most elements that a global variable keeps on the stack."""
+
+
+@dataclass
+class ArrayType:
+    element: Type
+    shape: Sequence[int | None]
+    is_writable: bool = True
+
+    @property
+    def length(self) -> int | None:
+        return None if None in self.shape else math.prod(size or 0 for size in self.shape)
+
+    @property
+    def memref(self) -> str:
+        return f"memref<{'?' if self.length is None else self.length}x{self.element.storage}>"
+
+
+@dataclass
+class QubitType:
+    size: int | None
+
+
+@dataclass
+class Subroutine:
+    name: str
+    parameters: Sequence[Type | ArrayType | QubitType]
+    result: Type | None
+    is_extern: bool = False
+    may_end: bool = False
+    """It takes a flag, which it raises to stop the whole program."""
+    uses_physical: bool = False
+
+
+@dataclass
+class Gate:
+    name: str
+    """That of a standard gate, or of a circuit."""
+    angles: int
+    qubits: int
+    is_standard: bool = False
+    has_phase: bool = False
+    """It is the gate of the table only up to a phase: `U`, and the library's `u2` and `u3`."""
+
+
+Reference = Variable | Array | Qubits
+Symbol = Reference | Subroutine | Gate
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+class Context:
+    def __init__(self, source: Source, entry: str) -> None:
+        self.source = source
+        self.circuit = self.entry = FoldingCircuit(entry, source.location(1), is_entry=True)
+        self.definitions: list[str] = []
+        """The text of everything but the entry circuit."""
+        self.scopes: list[dict[str, Symbol]] = [{}]
+        self.library: dict[str, Gate] = {"U": Gate("u", 3, 1, is_standard=True, has_phase=True)}
+        """The gates that a program has without declaring them, unless it does."""
+        self.physical: Qubits | None = None
+        self.end_flag: Value | None = None
+        """What the current subroutine raises to stop the program."""
+        self.in_gate = False
+        self.heap: list[Value] = []
+        self._used = dict.fromkeys(["qubits", "bits", "operations"], 0)
+
+    def error(self, node: Node, message: str) -> InputError:
+        return self.source.error(message, node.span.start_line, node.span.start_column + 1)
+
+    def location(self, node: Node) -> str:
+        return self.source.location(node.span.start_line, node.span.start_column + 1)
+
+    @contextlib.contextmanager
+    def at(self, node: Node) -> Iterator[None]:
+        """Give a refusal the place of `node`, unless an inner node has given it one."""
+        try:
+            yield
+        except Refusal as refusal:
+            if node.span is None:
+                raise
+            raise self.error(node, str(refusal)) from None
+
+    @contextlib.contextmanager
+    def nested(self) -> Iterator[None]:
+        """Open a scope for names."""
+        self.scopes.append({})
+        yield
+        self.scopes.pop()
+
+    def check_depth(self) -> None:
+        """What follows a conditional exit nests in the IR too, but costs less stack."""
+        if max(len(self.scopes) - 1, self.circuit.depth // 4) > _limits.current().nesting:
+            raise Refusal(too_deep())
+
+    def reserve(self, what: str, count: int) -> None:
+        self._used[what] += count
+        limit = _limits.current().operations if what == "operations" else _limits.current().qubits
+        if self._used[what] > limit:
+            raise Refusal(f"this takes the program past the limit of {limit} {what}")
+
+    # Names
+
+    def declare(self, name: str, symbol: Symbol) -> None:
+        is_global = len(self.scopes) == 1
+        is_callable = isinstance(symbol, Subroutine)
+        if (is_global and name in (*_CONSTANTS, "U")) or (is_callable and name in FUNCTIONS):
+            raise Refusal(f"'{name}' is built in, and cannot be declared")
+        if name in self.scopes[-1]:
+            raise Refusal(f"'{name}' is already declared")
+        self.scopes[-1][name] = symbol
+
+    def find(self, name: str) -> Symbol:
+        for scope in reversed(self.scopes):
+            if name not in scope:
+                continue
+            symbol = scope[name]
+            is_seen = isinstance(symbol, Gate | Subroutine) or getattr(symbol, "is_const", False)
+            if is_seen or self.circuit is self.entry or scope is not self.scopes[0]:
+                return symbol
+            where = "a gate" if self.in_gate else "a subroutine"
+            raise Refusal(f"'{name}' is global and not const, so {where} cannot see it")
+        if name in _CONSTANTS:
+            return Fixed(literal(FLOAT, _CONSTANTS[name]), is_const=True)
+        if name in self.library:
+            return self.library[name]
+        if not name.startswith("$"):
+            raise Refusal(f"'{name}' is not declared")
+        if self.physical is None:
+            where = "a gate" if self.in_gate else "a subroutine that takes qubits"
+            raise Refusal(f"{where} cannot use a physical qubit")
+        return Qubits(self.physical.element(self.circuit, word(int(name[1:]))).value)
+
+    # Memory
+
+    def _memory(self, element: str, length: int) -> Value:
+        c = self.circuit
+        if length <= _ON_STACK or len(self.scopes) > 1:
+            if length > _ON_STACK * 8:
+                raise Refusal(f"{length} elements are too many for a value that is not global")
+            return c.variable(element, length)
+        self.heap.append(c.on_heap(f"memref<{length}x{element}>"))
+        return self.heap[-1]
+
+    def new_variable(self, type: Type) -> Variable:
+        """Return a variable with no contents yet."""
+        if type.kind == "bits":
+            self.reserve("bits", type.width)
+            return Register(self._memory("i1", type.width), type.width)
+        return Slot(type, [self.circuit.variable(type.storage) for _ in range(type.parts)])
+
+    def new_array(self, element: Type, shape: Sequence[int]) -> Array:
+        self.reserve("operations", math.prod(shape))
+        places = [self._memory(element.storage, math.prod(shape)) for _ in range(element.parts)]
+        return Array.over(self.circuit, element, places, [word(size) for size in shape])
+
+    def stop(self) -> None:
+        """Leave the program."""
+        if self.end_flag:
+            self.circuit.store(self.circuit.constant(1, "i1"), self.end_flag, self.circuit.origin)
+        self.circuit.return_()

@@ -1,0 +1,363 @@
+"""Reads the statements that may stand in any scope."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from openqasm3 import ast
+
+from ..emit import Circuit, Value
+from . import operators
+from .context import Subroutine, counted
+from .folding import Refusal, constant
+from .gates import Gates
+from .references import UNROLLED, Array, Fixed, Qubits, Register, Variable, word
+from .scalars import INT, Scalar, Type, convert, literal
+from .syntax import Node, walk
+
+ASSERTION = "qmlir.assert"
+"""On `if (...) end;`, this annotation makes stopping an error, with its text as the message."""
+
+_IN_GATES = (
+    ast.QuantumGate, ast.QuantumPhase, ast.QuantumBarrier, ast.ForInLoop, ast.WhileLoop,
+    ast.BranchingStatement, ast.BreakStatement, ast.ContinueStatement, ast.CompoundStatement,
+    ast.ConstantDeclaration,
+)  # fmt: skip
+
+
+def assigned_names(statements: Sequence[Node]) -> set[str]:
+    """Return the names that may be assigned to, also through an alias."""
+    roots = []
+    for node in walk(list(statements)):
+        if isinstance(node, ast.ClassicalAssignment):
+            roots.append(node.lvalue)
+        elif isinstance(node, ast.QuantumMeasurementStatement) and node.target:
+            roots.append(node.target)
+        elif isinstance(node, ast.AliasStatement):
+            roots += [part for part in walk([node.value]) if isinstance(part, ast.Identifier)]
+    return {root.name if isinstance(root, ast.Identifier) else root.name.name for root in roots}
+
+
+def assertion_of(node: Node) -> str | None:
+    """Return the message of a statement that is an assertion."""
+    marks = [mark for mark in getattr(node, "annotations", ()) if mark.keyword == ASSERTION]
+    if not marks or not isinstance(node, ast.BranchingStatement) or node.else_block:
+        return None
+    is_end = [type(statement) for statement in node.if_block] == [ast.EndStatement]
+    return str(marks[0].command or "an assertion failed").strip() if is_end else None
+
+
+class Statements(Gates):
+    result: Variable | None = None
+    """Where the current subroutine puts what it returns."""
+    last: Node = None
+    """The statement after which the current subroutine ends anyway."""
+    assigned: set[str]
+    """The names that are assigned to anywhere in the program."""
+
+    def may_end(self, nodes: Sequence[Node]) -> bool:
+        inside = list(walk(list(nodes)))
+        ends = sum(isinstance(node, ast.EndStatement) for node in inside)
+        callees = (
+            self.scopes[0].get(n.name.name) for n in inside if isinstance(n, ast.FunctionCall)
+        )
+        return ends > sum(assertion_of(node) is not None for node in inside) or any(
+            isinstance(callee, Subroutine) and callee.may_end for callee in callees
+        )
+
+    def statements(self, nodes: Sequence[Node]) -> None:
+        for node in nodes:
+            self.circuit.location = self.location(node)
+            self.circuit.begin_statement()
+            with self.at(node):
+                self.check_depth()
+                if self.in_gate and not isinstance(node, _IN_GATES):
+                    raise Refusal("a gate's body holds only gates, barriers, loops and branches")
+                try:
+                    self.statement(node)
+                except RecursionError:
+                    raise Refusal("this statement is too intricate to read") from None
+
+    def block(self, nodes: Sequence[Node]) -> None:
+        with self.nested():
+            self.statements(nodes)
+
+    def statement(self, node: Node) -> None:
+        c = self.circuit
+        match node:
+            case ast.QuantumGate() | ast.QuantumPhase():
+                self.gate_call(node)
+            case ast.QuantumMeasurementStatement():
+                self._measure(node)
+            case ast.QuantumReset():
+                c.gate("reset", [], [self.qubits(node.qubits).value])
+            case ast.QuantumBarrier():
+                self.barrier(node)
+            case ast.DelayInstruction():
+                self.delay(node)
+            case ast.Box():
+                with self.box(node.duration):
+                    self.block(node.body)
+            case ast.ClassicalDeclaration():
+                self.declaration(node)
+            case ast.ConstantDeclaration():
+                value = convert(c, self.scalar(node.init_expression), self.scalar_type(node.type))
+                if not value.is_constant:
+                    raise self.error(node.init_expression, "this has to be a constant")
+                self.declare(node.identifier.name, Fixed(value, is_const=True))
+            case ast.AliasStatement():
+                self._alias(node)
+            case ast.ClassicalAssignment():
+                self._assignment(node)
+            case ast.ExpressionStatement() if isinstance(node.expression, ast.FunctionCall):
+                self.call(node.expression)
+            case ast.ExpressionStatement():
+                self.reference(node.expression)
+            case ast.CompoundStatement():
+                self.block(node.statements)
+            case ast.BranchingStatement():
+                self._if(node)
+            case ast.SwitchStatement():
+                self._switch(node)
+            case ast.ForInLoop():
+                self._for(node)
+            case ast.WhileLoop():
+                self._while(node)
+            case ast.BreakStatement():
+                c.break_()
+            case ast.ContinueStatement():
+                c.continue_()
+            case ast.ReturnStatement():
+                self._return(node)
+            case ast.EndStatement():
+                self.stop()
+            case ast.Pragma():
+                pass
+            case _ if type(node).__name__ == "QuantumNop":
+                for operand in node.operands:
+                    self.qubits(operand)
+            case _:
+                raise Refusal("this can only stand at the top level of a program")
+
+    # Variables
+
+    def bind(self, name: str, scalar: Scalar, changes: bool) -> None:
+        """Declare a variable with a first value. One that never changes needs no memory."""
+        variable = self.new_variable(scalar.type) if changes else Fixed(scalar)
+        if changes:
+            variable.store(self.circuit, scalar)
+        self.declare(name, variable)
+
+    def initialize(self, target: Variable | Array, node: Node | None) -> None:
+        """Give a variable the value of an expression, or zeros."""
+        c = self.circuit
+        if isinstance(target, Array):
+            if node is None:
+                target.copy(c, literal(target.element, 0))
+            else:
+                self._assign_array(target, node)
+        elif isinstance(node, ast.QuantumMeasurement):
+            self.measure_into(self.qubits(node.qubit), target)
+        elif node is not None:
+            with self.at(node):
+                target.assign(c, self.scalar(node))
+        elif isinstance(target, Register):
+            target.clear(c)
+        else:
+            target.store(c, literal(target.type, 0))
+
+    def _assign_array(self, target: Array, node: Node) -> None:
+        c = self.circuit
+        with self.at(node):
+            if isinstance(node, ast.ArrayLiteral):
+                if len(node.values) != target.shape()[0]:
+                    wanted = counted(target.shape()[0], "element")
+                    raise Refusal(f"expected {wanted}, but there are {len(node.values)}")
+                for position, item in enumerate(node.values):
+                    self.initialize(target.row(c, word(position)), item)
+                return
+            source = self.reference(node)
+            if not isinstance(source, Array):
+                raise Refusal("this has to be an array")
+            if source.places == target.places:
+                original, source = source, self.new_array(source.element, source.shape())
+                source.copy(c, original)
+            target.copy(c, source)
+
+    def storage_for(self, type: Node) -> Variable | Array:
+        if not isinstance(type, ast.ArrayType):
+            return self.new_variable(self.scalar_type(type))
+        array = self.array_type(type)
+        return self.new_array(array.element, [size or 0 for size in array.shape])
+
+    def declaration(self, node: Node) -> None:
+        name, first = node.identifier.name, node.init_expression
+        if isinstance(node.type, ast.DurationType) and first and name not in self.assigned:
+            # A delay needs to know its length.
+            type = self.scalar_type(node.type)
+            return self.bind(name, convert(self.circuit, self.scalar(first), type), False)
+        variable = self.storage_for(node.type)
+        self.initialize(variable, first)
+        self.declare(name, variable)
+
+    def _alias(self, node: Node) -> None:
+        found = self.reference(node.value)
+        is_bits = isinstance(found, Variable) and found.type.kind in ("bit", "bits")
+        if not isinstance(found, Qubits) and (not is_bits or isinstance(found, Fixed)):
+            raise self.error(node.value, "'let' names qubits or bits")
+        self.declare(node.target.name, found)
+
+    def _target(self, node: Node) -> Variable | Array:
+        target = self.reference(node)
+        if isinstance(target, Qubits):
+            raise self.error(node, "a qubit cannot be assigned to")
+        return target
+
+    def _assignment(self, node: Node) -> None:
+        c, target, symbol = self.circuit, self._target(node.lvalue), node.op.name[:-1]
+        if not symbol:
+            return self.initialize(target, node.rvalue)
+        if isinstance(target, Array):
+            raise Refusal(f"'{node.op.name}' is not defined for arrays")
+        right = self.scalar(node.rvalue)
+        target.assign(c, operators.binary(c, symbol, target.load(c), right))
+
+    def _measure(self, node: Node) -> None:
+        c = self.circuit
+        if not isinstance(node.measure, ast.QuantumMeasurement):
+            raise self.not_a_gate(node.measure.name.name)
+        qubits = self.qubits(node.measure.qubit)
+        if node.target is not None:
+            target = self._target(node.target)
+            if isinstance(target, Array):
+                raise self.error(node.target, "a measurement cannot be stored in an array")
+            self.measure_into(qubits, target)
+        elif qubits.size is None:
+            c.measure(qubits.value)
+        else:
+            c.repeat(qubits.size, lambda i: self.measure(qubits.element(c, i)), UNROLLED)
+
+    # Control flow
+
+    def _return(self, node: Node) -> None:
+        if (node.expression is None) != (self.result is None):
+            raise Refusal(
+                f"this subroutine returns {self.result.type if self.result else 'nothing'}"
+            )
+        if self.result:
+            self.initialize(self.result, node.expression)
+        if node is not self.last:
+            self.circuit.return_()
+
+    def _if(self, node: Node) -> None:
+        c, holds, message = self.circuit, self.condition(node.condition), assertion_of(node)
+        if message is not None:
+            return Circuit.check(c, c.negation(holds), message)
+        otherwise = (lambda: self.block(node.else_block)) if node.else_block else None
+        c.if_(holds, lambda: self.block(node.if_block), otherwise)
+
+    def _switch(self, node: Node) -> None:
+        c, selector = self.circuit, self.scalar(node.target)
+        if not selector.type.is_integer:
+            raise self.error(node.target, f"'switch' takes an integer, not {selector.type}")
+        if not node.cases:
+            raise Refusal("'switch' needs at least one case")
+        seen: set[int | float | None] = set()
+        cases = []
+        for labels, body in node.cases:
+            matches = constant(0, "i1")
+            for item in labels:
+                label = self.scalar(item)
+                if not label.type.is_integer or not label.is_constant:
+                    raise self.error(item, "a case has to be a constant integer")
+                if label.value.constant in seen:
+                    raise self.error(item, "an earlier case has the same value")
+                seen.add(label.value.constant)
+                matches = c.binary("ori", matches, operators.binary(c, "==", selector, label).value)
+            cases.append((matches, body.statements))
+        self._choose(cases, node.default.statements if node.default else [])
+
+    def _choose(self, cases: list[tuple[Value, list[Node]]], default: list[Node] | None) -> None:
+        """Halve the cases, so that many nest little. With no default, one of them matches."""
+        c, half = self.circuit, (len(cases) + 1) // 2
+        if not cases or (len(cases) == 1 and default is None):
+            return self.block(cases[0][1] if cases else default or [])
+        matches = constant(0, "i1")
+        for case, _ in cases[:half]:
+            matches = c.binary("ori", matches, case)
+        otherwise = (
+            (lambda: self._choose(cases[half:], default)) if cases[half:] or default else None
+        )
+        c.if_(matches, lambda: self._choose(cases[:half], None), otherwise)
+
+    def _while(self, node: Node) -> None:
+        c = self.circuit
+        if not self.may_end([node.while_condition]):
+            return c.while_(
+                lambda: self.condition(node.while_condition), lambda: self.block(node.block)
+            )
+
+        def body() -> None:
+            c.if_(c.negation(self.condition(node.while_condition)), c.break_)
+            self.block(node.block)
+
+        c.while_(lambda: constant(1, "i1"), body)
+
+    def _items(self, node: Node, type: Type) -> tuple[Value, Value, Callable[[Value], Scalar]]:
+        """Return the bounds of a loop's counter, and the item for each count."""
+        c = self.circuit
+        if isinstance(node, ast.RangeDefinition):
+            if node.start is None or node.end is None:
+                raise self.error(node, "the range of a loop needs a start and an end")
+            start, step, end = self.whole(node.start), self.step(node), self.whole(node.end)
+            if step.constant == 1 and end.constant != 2**63 - 1:
+                return start, c.binary("addi", end, word(1)), lambda i: Scalar(INT, i)
+            count = self.range_size(start, end, step)
+            if (count.constant or 0) < 0:
+                raise self.error(node, "this range is too long")
+            low, high = (start, end) if (step.constant or 0) > 0 else (end, start)
+            bounds = c.range_of(low)[0], c.range_of(high)[1]
+
+            def stepped(i: Value) -> Scalar:
+                value = c.binary("addi", start, c.binary("muli", i, step))
+                return Scalar(
+                    INT, c.bound(value, *bounds) if step.constant and value != i else value
+                )
+
+            return word(0), count, stepped
+        if isinstance(node, ast.DiscreteSet):
+            items = [convert(c, self.scalar(item), type) for item in node.values]
+
+            def listed(i: Value) -> Scalar:
+                parts = items[-1].parts
+                for position in reversed(range(len(items) - 1)):
+                    is_here = c.compare("eq", i, word(position))
+                    parts = list(map(c.select, [is_here] * 2, items[position].parts, parts))
+                return Scalar(type, *parts)
+
+            return word(0), word(len(items)), listed
+        source = self.reference(node)
+        if isinstance(source, Variable) and source.type.kind == "bits":
+            bits = Fixed(source.load(c))
+            return word(0), word(source.type.width), lambda i: bits.bit(c, i).load(c)
+        if not isinstance(source, Array) or len(source.sizes) != 1:
+            raise self.error(node, "a loop takes a range, a set, bits or an array of one dimension")
+
+        def element(i: Value) -> Scalar:
+            slot = source.row(c, i)
+            assert isinstance(slot, Variable)
+            return slot.load(c)
+
+        return word(0), source.sizes[0], element
+
+    def _for(self, node: Node) -> None:
+        c, name, type = self.circuit, node.identifier.name, self.scalar_type(node.type)
+        lower, upper, item = self._items(node.set_declaration, type)
+        changes = name in self.assigned and name in assigned_names(node.block)
+
+        def body(counter: Value) -> None:
+            with self.nested():
+                self.bind(name, convert(c, item(counter), type), changes)
+                self.statements(node.block)
+
+        c.count(lower, upper, body)
