@@ -71,7 +71,8 @@ def UnrollLoops : ExpansionPass<"unroll-loops"> {
   let summary = "Fully unroll the loops that have constant bounds";
   let description = [{
     Unrolls `scf.for` and `affine.for` from the outside in, folding as it goes,
-    so inner bounds and conditions may depend on outer loop variables.
+    so inner bounds and conditions may depend on outer loop variables. A
+    `scf.while` is unrolled if constants decide its condition every time.
   }];
 }
 
@@ -81,7 +82,18 @@ def Flatten : ExpansionPass<"flatten"> {
     Does the work of `inline-circuits` and `unroll-loops` in one walk, so that
     each feeds the other constants. It inlines `no_inline` circuits too, and
     recursive ones that constant arguments bring to an end.
+
+    With `keep-loops`, a loop is unrolled only if its variable or a value that it
+    carries reaches the index of a qubit or of a memref, or if it calls a
+    recursive circuit.
   }];
+  let options = [
+    Option<"keepLoops", "keep-loops", "bool", "false",
+           "Unroll only the loops that stand in the way of constant indices">,
+    Option<"maxOperations", "max-operations", "uint64_t",
+           "::qmlir::limits().operations",
+           "The most operations that the pass may create">
+  ];
 }
 
 def ExpandBroadcasts : QuantumPass<"expand-broadcasts"> {

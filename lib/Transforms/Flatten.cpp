@@ -95,12 +95,132 @@ Region *decidedRegion(Operation *op) {
   return &choice.getDefaultRegion();
 }
 
+/// Runs the classical part of a `scf.while` on constants, changing nothing.
+class Rehearsal {
+public:
+  /// How often the body runs, if constants decide that soon enough.
+  std::optional<uint64_t> countTrips(scf::WhileOp loop) {
+    SmallVector<Attribute> carried = valuesOf(loop.getInits());
+    for (uint64_t trips = 0; work < maxWork; ++trips) {
+      SmallVector<Attribute> passed = run(*loop.getBeforeBody(), carried);
+      auto goesOn = dyn_cast_if_present<IntegerAttr>(passed[0]);
+      if (!goesOn)
+        break;
+      if (goesOn.getValue().isZero())
+        return trips;
+      SmallVector<Attribute> next =
+          run(*loop.getAfterBody(), ArrayRef(passed).drop_front());
+      if (next == carried)
+        break;
+      carried = next;
+    }
+    return std::nullopt;
+  }
+
+private:
+  static constexpr uint64_t maxWork = 500'000;
+
+  /// Null stands for a value that is known only at run time.
+  SmallVector<Attribute> valuesOf(ValueRange values) const {
+    return llvm::map_to_vector(values, [&](Value value) {
+      Attribute constant = known.lookup(value);
+      if (!constant)
+        matchPattern(value, m_Constant(&constant));
+      return constant;
+    });
+  }
+
+  SmallVector<Attribute> resultsOf(Operation *op) {
+    SmallVector<Attribute> operands = valuesOf(op->getOperands());
+    if (operands.empty() || llvm::is_contained(operands, Attribute()))
+      return {};
+    if (isa<scf::IfOp>(op))
+      return run(
+          op->getRegion(cast<IntegerAttr>(operands[0]).getValue() == 0).front(),
+          {});
+    if (!isa_and_nonnull<arith::ArithDialect>(op->getDialect()))
+      return {};
+    // A folder may rewrite its operation on the strength of these operands.
+    OwningOpRef<Operation *> copy = op->clone();
+    SmallVector<OpFoldResult> folded;
+    if (failed(copy.get()->fold(operands, folded)))
+      return {};
+    return llvm::map_to_vector(folded, [&](OpFoldResult result) {
+      auto value = dyn_cast<Value>(result);
+      return value ? valuesOf(value)[0] : cast<Attribute>(result);
+    });
+  }
+
+  SmallVector<Attribute> run(Block &block, ArrayRef<Attribute> arguments) {
+    for (auto [argument, value] : llvm::zip(block.getArguments(), arguments))
+      known[argument] = value;
+    for (Operation &op : block) {
+      ++work;
+      if (op.getNumResults() == 0)
+        continue;
+      SmallVector<Attribute> results = resultsOf(&op);
+      results.resize(op.getNumResults());
+      for (auto [result, value] : llvm::zip(op.getResults(), results))
+        known[result] = value;
+    }
+    return valuesOf(block.getTerminator()->getOperands());
+  }
+
+  DenseMap<Value, Attribute> known;
+  uint64_t work = 0;
+};
+
+/// Whether what a loop counts or carries may pick a qubit or an element, or
+/// size a register. A search that gets too long says yes.
+bool reachesIndex(Operation *loop, const CircuitGraph &graph) {
+  constexpr size_t maxValues = 4096;
+  llvm::SetVector<Value> reached;
+  auto enter = [&](Operation *op) {
+    reached.insert_range(op->getResults());
+    for (Region &region : op->getRegions())
+      if (!region.empty())
+        reached.insert_range(region.getArguments());
+  };
+  enter(loop);
+  for (size_t i = 0; i < reached.size(); ++i) {
+    if (i == maxValues)
+      return true;
+    Value value = reached[i];
+    if (isQuantum(value.getType()))
+      continue;
+    for (OpOperand &use : value.getUses()) {
+      Operation *user = use.getOwner();
+      unsigned position = use.getOperandNumber();
+      if (isa<IndexedOp, q::AllocOp, qs::AllocOp, memref::AllocaOp,
+              memref::AllocOp, affine::AffineLoadOp>(user) ||
+          (isa<memref::LoadOp>(user) && position > 0) ||
+          (isa<memref::StoreOp, affine::AffineStoreOp>(user) && position > 1))
+        return true;
+      StringAttr name = calleeName(user);
+      FunctionOpInterface callee = name ? graph.lookup(name) : nullptr;
+      if (callee && !callee.isExternal()) {
+        if (isa<q::CircuitGateOp>(user))
+          reached.insert_range(callee.getArguments());
+        else
+          reached.insert(callee.getArgument(position));
+      }
+      if (!user->hasTrait<OpTrait::IsTerminator>())
+        enter(user);
+      else if (!user->getParentOp()->hasTrait<IsCircuit>())
+        enter(user->getParentOp());
+    }
+  }
+  return false;
+}
+
 class Evaluator {
 public:
   struct Options {
     bool inlines;
     bool unrolls;
     uint64_t maxOperations;
+    /// Unroll only what has to be, for constant indices and no calls.
+    bool keepsLoops = false;
   };
 
   Evaluator(ModuleOp module, Options options)
@@ -114,6 +234,8 @@ private:
   struct Summary {
     uint64_t size = 0;
     bool hasAffine = false;
+    /// It can only be inlined at the top level of a circuit.
+    bool needsTopLevel = false;
   };
 
   LogicalResult evaluate(Block &block);
@@ -121,6 +243,9 @@ private:
   FailureOr<bool> evaluate(Operation *op);
   FailureOr<bool> evaluateCall(Operation *call, FunctionOpInterface callee);
   FailureOr<bool> evaluateRegions(Operation *op);
+  FailureOr<bool> evaluateWhile(scf::WhileOp loop, uint64_t trips);
+  bool callsForTopLevel(Operation *root) const;
+  bool shouldUnroll(Operation *loop) const;
   bool fold(Operation *op);
   SmallVector<Value> copy(Block &body, ValueRange arguments);
   FunctionOpInterface inlinableCallee(Operation *op) const;
@@ -157,6 +282,22 @@ FunctionOpInterface Evaluator::inlinableCallee(Operation *op) const {
   return callee;
 }
 
+bool Evaluator::callsForTopLevel(Operation *root) const {
+  return root
+      ->walk([&](Operation *op) {
+        StringAttr name = calleeName(op);
+        return name && summaries.lookup(graph.lookup(name)).needsTopLevel
+                   ? WalkResult::interrupt()
+                   : WalkResult::advance();
+      })
+      .wasInterrupted();
+}
+
+bool Evaluator::shouldUnroll(Operation *loop) const {
+  return options.unrolls && (!options.keepsLoops || callsForTopLevel(loop) ||
+                             reachesIndex(loop, graph));
+}
+
 /// A lower bound on the operations that expanding `op` creates, to refuse a
 /// hopeless program at once.
 uint64_t Evaluator::leastSize(Operation *op) const {
@@ -165,7 +306,7 @@ uint64_t Evaluator::leastSize(Operation *op) const {
   std::optional<Range> range = options.unrolls && op->getNumRegions() == 1
                                    ? constantRange(op)
                                    : std::nullopt;
-  if (!range)
+  if (!range || !shouldUnroll(op))
     return 1;
   uint64_t size = 0;
   for (Operation &inner : op->getRegion(0).front())
@@ -201,6 +342,18 @@ FailureOr<bool> Evaluator::evaluateCall(Operation *call,
   return true;
 }
 
+FailureOr<bool> Evaluator::evaluateWhile(scf::WhileOp loop, uint64_t trips) {
+  SmallVector<Value> passed = copy(*loop.getBeforeBody(), loop.getInits());
+  for (uint64_t i = 0; i < trips; ++i) {
+    passed = copy(*loop.getBeforeBody(),
+                  copy(*loop.getAfterBody(), ArrayRef(passed).drop_front()));
+    if (failed(checkRoom(loop, 0)))
+      return failure();
+  }
+  rewriter.replaceOp(loop, ArrayRef(passed).drop_front());
+  return true;
+}
+
 FailureOr<bool> Evaluator::evaluateRegions(Operation *op) {
   if (Region *taken = decidedRegion(op)) {
     SmallVector<Value> results;
@@ -213,8 +366,11 @@ FailureOr<bool> Evaluator::evaluateRegions(Operation *op) {
     rewriter.replaceOp(op, results);
     return true;
   }
-  if (std::optional<Range> range =
-          options.unrolls ? constantRange(op) : std::nullopt) {
+  if (auto loop = dyn_cast<scf::WhileOp>(op); loop && shouldUnroll(op))
+    if (std::optional<uint64_t> trips = Rehearsal().countTrips(loop))
+      return evaluateWhile(loop, *trips);
+  if (std::optional<Range> range = constantRange(op);
+      range && shouldUnroll(op)) {
     if (failed(checkRoom(op, leastSize(op))))
       return failure();
     Block &body = op->getRegion(0).front();
@@ -293,6 +449,9 @@ LogicalResult Evaluator::run() {
       summary.hasAffine |=
           isa_and_nonnull<affine::AffineDialect>(op->getDialect());
     });
+    summary.needsTopLevel = options.keepsLoops &&
+                            (summary.hasAffine || graph.isRecursive(circuit) ||
+                             callsForTopLevel(circuit));
     for (Operation &op : circuit.front().without_terminator())
       summary.size = llvm::SaturatingAdd(summary.size, leastSize(&op));
     summaries[circuit] = summary;
@@ -355,7 +514,8 @@ struct UnrollLoopsPass : impl::UnrollLoopsBase<UnrollLoopsPass> {
 struct FlattenPass : impl::FlattenBase<FlattenPass> {
   using Base::Base;
   void runOnOperation() override {
-    if (failed(Evaluator(getOperation(), {true, true, maxOperations}).run()))
+    if (failed(Evaluator(getOperation(), {true, true, maxOperations, keepLoops})
+                   .run()))
       signalPassFailure();
   }
 };
