@@ -10,12 +10,14 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import re
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 QUBIT = "!q.qubit"
+_NAMES = re.compile(r"%v\d+")
 
 
 class Value(NamedTuple):
@@ -105,6 +107,10 @@ class Circuit:
         self._raised: dict[Value, None] = {}
         self._guarded: dict[Value, None] = {}
         self._open_guards = 0
+        # What ends the current scope, by the number of guards around it.
+        self._deferred: dict[int, list[str]] = {}
+        self.depth = 0
+        """The scopes and guards around whatever is written next."""
 
     def finish(self, results: Sequence[Value] = (), names: Sequence[str] = ()) -> str:
         """Return the text. `names` are those of the results, if they are outputs."""
@@ -112,7 +118,13 @@ class Circuit:
         types = ", ".join(value.type + mark for value, mark in zip(results, marks, strict=True))
         head = f"{self._head}({', '.join(self._arguments)}) -> ({types})"
         self.do(f"q.return {_texts(results)} : {_types(results)}" if results else "q.return")
-        body = "\n".join(self._prologue + self._lines)
+        # Most constants end up inside the operations that take them.
+        unused = {value.text for value in self._constants.values()}
+        for line in self._prologue:
+            unused.difference_update(_NAMES.findall(line, 1))
+        unused.difference_update(_NAMES.findall("\n".join(self._lines)))
+        prologue = [line for line in self._prologue if line.partition(" ")[0] not in unused]
+        body = "\n".join(prologue + self._lines)
         attributes = ", ".join(self.attributes)
         return f"{head} attributes {{{attributes}}} {{\n{body}\n}} {self._own_location}\n"
 
@@ -182,6 +194,14 @@ class Circuit:
         self._prologue.append(f"{place.text} = memref.alloca() : {place.type} {self.location}")
         return place
 
+    def zeroed_variable(self, type: str) -> Value:
+        """Return a place that holds zero from the start of the circuit."""
+        place, zero = self.variable(type), self.constant(0, type)
+        self._prologue.append(
+            f"memref.store {zero.text}, {place.text}[] : {place.type} {self.location}"
+        )
+        return place
+
     def load(self, place: Value, *indices: Value) -> Value:
         element = place.type.removeprefix("memref<").removesuffix(">").lstrip("0123456789?x")
         return self.op(f"memref.load {place.text}[{_texts(indices)}] : {place.type}", element)
@@ -233,33 +253,47 @@ class Circuit:
     def call(
         self, name: str, inputs: Sequence[Value], result: str | None = None, dialect: str = "q"
     ) -> Value | None:
-        signature = f"({_types(inputs)}) -> ({result or ''})"
-        text = f"{dialect}.call @{quote(name)}({_texts(inputs)}) : {signature}"
-        if result:
-            return self.op(text, result)
-        self.do(text)
-        return None
+        results = self.call_for(name, inputs, [result] if result else [], dialect)
+        return results[0] if results else None
+
+    def call_for(
+        self, name: str, inputs: Sequence[Value], types: Sequence[str], dialect: str = "q"
+    ) -> list[Value]:
+        """Write a call with any number of results."""
+        results = [self.fresh(type) for type in types]
+        signature = f"({_types(inputs)}) -> ({_types(results)})"
+        head = f"{_texts(results)} = " if results else ""
+        self.do(f"{head}{dialect}.call @{quote(name)}({_texts(inputs)}) : {signature}")
+        return results
 
     # Control flow
 
     @contextlib.contextmanager
     def scope(self) -> Iterator[None]:
         """Enclose statements, each of which is preceded by `begin_statement`."""
-        outer = self._raised, self._guarded, self._open_guards
-        self._raised, self._guarded, self._open_guards = {}, {}, 0
+        outer = self._raised, self._guarded, self._open_guards, self._deferred, self.depth
+        self._raised, self._guarded, self._open_guards, self._deferred = {}, {}, 0, {}
+        self.depth += 1
         try:
             yield
         finally:
-            self._lines += [f"}} {self.location}"] * self._open_guards
+            for guards in range(self._open_guards, -1, -1):
+                self._lines += reversed(self._deferred.get(guards, []))
+                self._lines += [f"}} {self.location}"] if guards else []
             raised = self._raised | self._guarded
-            self._raised, self._guarded, self._open_guards = outer
+            self._raised, self._guarded, self._open_guards, self._deferred, self.depth = outer
             self._raised |= raised
+
+    def defer(self, text: str) -> None:
+        """Write an operation at the end of the current scope, however that is left."""
+        self._deferred.setdefault(self._open_guards, []).append(f"{text} {self.location}")
 
     def begin_statement(self) -> None:
         """Skip the rest of the scope if an earlier statement may have left it."""
         if self._raised:
             self._lines.append(f"scf.if {self._none_of(list(self._raised)).text} {{")
             self._open_guards += 1
+            self.depth += 1
             self._guarded |= self._raised
             self._raised = {}
 
@@ -270,11 +304,7 @@ class Circuit:
         return self.negation(some)
 
     def _raise(self, flag: Value | None) -> Value:
-        if flag is None:
-            flag, no = self.variable("i1"), self.constant(0, "i1")
-            self._prologue.append(
-                f"memref.store {no.text}, {flag.text}[] : {flag.type} {self.location}"
-            )
+        flag = flag or self.zeroed_variable("i1")
         self.store(self.constant(1, "i1"), flag)
         self._raised[flag] = None
         return flag

@@ -1,0 +1,112 @@
+"""What isQ's operators mean, on Python's numbers."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+BITWISE = ("&", "^", "|||")
+DIVISION_BY_ZERO = "division by zero"
+BAD_STEP = "the step of this range is 0, or is negative without a start and an end"
+NOT_AN_INT = "this double does not fit an int"
+
+_BASES = {bool: "bool", int: "int", float: "double", complex: "complex"}
+PLAIN: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "&": operator.and_,
+    "^": operator.xor,
+    "|||": operator.or_,
+    "&&": operator.and_,
+    "||": operator.or_,
+    **COMPARISONS,
+}
+
+
+class Fault(Exception):
+    """An error of the kind that stops a running program."""
+
+
+def base_of(number: object) -> str:
+    return _BASES[type(number)]
+
+
+def common_base(sign: str, left: str, right: str) -> str:
+    """Return the type that both operands of a binary operator are converted to."""
+    if sign in ("&&", "||") or (left == right == "bool" and sign in (*BITWISE, "==", "!=")):
+        return "bool"
+    if sign in (*BITWISE, "%", "<<", ">>"):
+        return "int"
+    if "complex" in (left, right):
+        return "complex"
+    return "double" if sign == "**" or "double" in (left, right) else "int"
+
+
+def wrap(number: int) -> int:
+    return (number + 2**63) % 2**64 - 2**63
+
+
+def convert(number: Any, base: str) -> Any:
+    if base != "int":
+        return bool(number) if base == "bool" else float(number) if base == "double" else number
+    if not -(2**63) <= number < 2**63:
+        raise Fault(NOT_AN_INT)
+    return int(number)
+
+
+def _power(a: float, b: float) -> float:
+    """C's `pow`, which raises nothing."""
+    try:
+        return math.pow(a, b)
+    except (OverflowError, ValueError):
+        if a < 0 and b != int(b):
+            return math.nan
+        return math.copysign(math.inf, a) if b % 2 == 1 else math.inf
+
+
+def _complex_power(a: complex, b: complex) -> complex:
+    try:
+        return complex(a) ** b
+    except ArithmeticError:
+        raise Fault("this power is not finite") from None
+
+
+def binary(sign: str, a: Any, b: Any) -> Any:
+    base = common_base(sign, base_of(a), base_of(b))
+    a, b = convert(a, base), convert(b, base)
+    if sign in PLAIN:
+        result = PLAIN[sign](a, b)
+    elif sign == "**":
+        result = _power(a, b) if base == "double" else _complex_power(a, b)
+    elif sign in ("<<", ">>"):
+        result = 0 if not 0 <= b < 64 else a << b if sign == "<<" else a % 2**64 >> b
+    elif b == 0:
+        raise Fault(DIVISION_BY_ZERO)
+    elif sign == "%":
+        result = abs(a) % abs(b) * (-1 if a < 0 else 1)
+    else:
+        result = a // b if base == "int" else a / b
+    return wrap(result) if type(result) is int else result
+
+
+def unary(sign: str, a: Any) -> Any:
+    """`sign` may also name the type to convert to."""
+    if sign == "!":
+        return not a
+    if sign == "~":
+        return ~convert(a, "int")
+    if sign not in ("+", "-"):
+        return convert(a, sign)
+    result = -a if sign == "-" else +a
+    return wrap(result) if type(result) is int else result
