@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._frontends.source import Frontend, Source
     from ._limits import limits
     from ._program import Program
+    from ._qiskit import from_qiskit, to_qiskit
     from ._run import Executable, Result, jit, record, run
     from ._targets.target import Target
 
@@ -34,12 +35,14 @@ __all__ = [
     "check",
     "compile",
     "count",
+    "from_qiskit",
     "jit",
     "limits",
     "load",
     "loads",
     "record",
     "run",
+    "to_qiskit",
 ]
 
 _HOMES = {
@@ -64,6 +67,8 @@ _HOMES = {
     "compile": "_compile",
     "count": "_count",
     "limits": "_limits",
+    "from_qiskit": "_qiskit",
+    "to_qiskit": "_qiskit",
     "load": "_frontends",
     "loads": "_frontends",
 }

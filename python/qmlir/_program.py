@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from ._diagnostics import attempt
@@ -46,6 +46,8 @@ class Program:
         self._is_shared = True
         # What a front end or the router adds to the report: `ports`, `layout`.
         self._details: dict[str, Any] = {}
+        # Qiskit's own objects for the inputs, which `to_qiskit` gives back.
+        self._originals: Mapping[str, Any] = {}
 
     @property
     def module(self) -> ir.Module:
@@ -114,6 +116,7 @@ class Program:
         module = native.clone(self._module)
         copy = self._own(module, self._sources, self._format, self._is_flat and not self._is_shared)
         copy._details = dict(self._details)
+        copy._originals = self._originals
         return copy
 
     def _operations(self) -> set[str]:
