@@ -10,31 +10,36 @@ from ._program import Program
 from ._synthesis import lower_modifiers
 from ._targets.target import Target
 
+_CONTROL_FLOW = {"scf.for", "scf.while", "scf.if", "scf.index_switch", "q.call", "qs.call"}
+
+
+def _has_angles(basis: Sequence[str]) -> bool:
+    from ._gate_table import GATES
+
+    return not basis or any(GATES[name]["angles"] for name in basis if name in GATES)
+
 
 def _approximates(basis: Sequence[str]) -> bool:
     """Whether a basis has no angles, yet comes as close as one likes to any gate."""
-    from ._gate_table import GATES
-
-    if any(GATES[name]["angles"] for name in basis if name in GATES):
+    if _has_angles(basis):
         return False
     return "clifford+t" in basis or ("h" in basis and ("t" in basis or "tdg" in basis))
 
 
-def _flat_passes(program: Program, options: Options, basis: Sequence[str]) -> Iterator[str]:
+def _rewrite_flat(steps: str, options: Options, basis: Sequence[str], more: str = "") -> str:
     common = f"tolerance={float(options.tolerance)!r} threads={options.threads or 0}"
     if basis:
         common += f" basis={','.join(basis)}"
-    steps = f"level-{options.level:d}" if options.level else "lower"
-    if not (basis and _approximates(basis)):
-        yield f"rewrite-flat{{steps={steps} {common}}}"
-        return
-    yield f"rewrite-flat{{steps={steps} keep-rotations=true {common}}}"
+    return f"rewrite-flat{{steps={steps} {more} {common}}}"
+
+
+def _approximation(program: Program, options: Options, basis: Sequence[str]) -> Iterator[str]:
     if angles := sorted(set(native.phase_angles(program._module))):
         from ._gridsynth import approximate
 
         words = ",".join(f"{angle!r}:{approximate(angle, options.epsilon)}" for angle in angles)
         steps = "approximate,fuse,lower" if options.level else "approximate,lower"
-        yield f"rewrite-flat{{steps={steps} approximations={words} {common}}}"
+        yield _rewrite_flat(steps, options, basis, f"approximations={words}")
 
 
 def normalize(program: Program) -> Iterator[str]:
@@ -50,27 +55,61 @@ def flatten(program: Program) -> Iterator[str]:
     yield from ("flatten", "expand-broadcasts")
 
 
+def _optimize_structure(program: Program, level: int, loops: str) -> Iterator[str]:
+    """Yield the passes on calls, loops and branches, for while gates are still whole."""
+    yield "lower-affine"
+    yield from lower_modifiers(program, keep_controls=True)
+    yield f"inline-and-cancel{{{loops}}}"
+    if level >= 2 and program._operations() & _CONTROL_FLOW:
+        yield "branch-boundary"
+        yield f"quantum-gate-opt{{{loops}}}"
+        yield from ("fold-region-phases", "version-indices", "reuse-qubits{only-recursive=true}")
+
+
+def _optimize_boundaries(basis: Sequence[str], loops: str) -> Iterator[str]:
+    """Yield the passes on the gates that lowering has left at the ends of blocks."""
+    fuses = not basis or "u" in basis or "u3" in basis
+    yield from ("convert-val-to-mem", "branch-boundary", "fold-region-phases")
+    yield f"quantum-gate-opt{{{loops} fuse={str(fuses).lower()}}}"
+    yield from ("convert-mem-to-val", "register-dataflow")
+
+
 def pipeline(
-    program: Program, options: Options, basis: Sequence[str], target: Target
+    program: Program,
+    options: Options,
+    basis: Sequence[str],
+    target: Target,
+    *,
+    loop_boundary: bool = True,
 ) -> Iterator[str]:
-    """Yield passes. Each has to be run on `program` before the next is asked for."""
+    """Yield passes. Each has to be run on `program` before the next is asked for.
+
+    `loop_boundary` is there to measure what that pass is worth.
+    """
     is_flat, level = program._is_flat, options.level
-    if not is_flat and target.needs_gate_list:
-        yield from flatten(program)
-    elif not is_flat:
+    keeps_structure = not (is_flat or target.needs_gate_list)
+    loops = ""
+    if keeps_structure:
         yield from normalize(program)
         keeps_modifiers = target.takes_modifiers and not basis
-        if level or not keeps_modifiers:
-            yield from lower_modifiers(program, keep_controls=keeps_modifiers)
+        if level:
+            loops = f"loop-boundary={loop_boundary and level >= 2}"
+            loops = f"{loops} run-time-angles={_has_angles(basis)}".lower()
+            yield from _optimize_structure(program, level, loops)
+        if not keeps_modifiers and "q.apply" in program._operations():
+            yield from lower_modifiers(program)
+            yield from ["circuit-inline", "simplify-classical"] if level else []
+    elif not is_flat:
+        yield from flatten(program)
     if not (level or basis or options.assume_zero or options.drop_unmeasured):
         yield from ["convert-mem-to-val"] if target.takes_states else []
         return
 
-    if is_flat or (level and not target.needs_gate_list):
+    if is_flat:
         yield "inline-circuits"
-    if level and not is_flat:
-        # Both cost more than the rest together, and a gate list needs neither.
-        yield from ("canonicalize", "cse")
+    elif level and not keeps_structure:
+        # It costs more than the rest together, and a gate list does not need it.
+        yield "simplify-classical"
     yield "expand-broadcasts{loops=true}" if basis else "expand-broadcasts"
     yield "convert-mem-to-val"
     if level:
@@ -79,7 +118,16 @@ def pipeline(
         yield "propagate-states{assume-zero=true}"
     if options.drop_unmeasured:
         yield "drop-unmeasured"
-    yield from _flat_passes(program, options, basis)
+
+    approximates = bool(basis) and _approximates(basis)
+    rotations = "keep-rotations=true" if approximates else ""
+    yield _rewrite_flat(f"level-{level:d}" if level else "lower", options, basis, rotations)
+    if keeps_structure and level >= 2 and program._operations() & _CONTROL_FLOW:
+        yield from _optimize_boundaries(basis, loops)
+        yield _rewrite_flat("level-1", options, basis, rotations)
+    if approximates:
+        yield from _approximation(program, options, basis)
+
     if options.drop_unmeasured or not target.takes_states:
         yield "convert-val-to-mem"
     if options.drop_unmeasured:

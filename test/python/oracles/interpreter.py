@@ -4,6 +4,7 @@ A qubit is a number and a register a list of them, in either dialect. Every
 state is checked off when it is consumed, so cloning fails here too.
 """
 
+import functools
 import math
 import operator
 import random
@@ -16,13 +17,39 @@ from qmlir import ir
 from .gates import ALL_GATES, matrix
 
 ARITHMETIC = {
-    "addi": operator.add, "subi": operator.sub, "muli": operator.mul, "remui": operator.mod,
-    "andi": operator.and_, "ori": operator.or_, "xori": lambda a, b: bool(a) != bool(b),
+    "addi": operator.add, "subi": operator.sub, "muli": operator.mul, "shrsi": operator.rshift,
+    "andi": operator.and_, "ori": operator.or_, "xori": operator.xor, "shli": operator.lshift,
+    "divsi": lambda a, b: abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1),
+    "remsi": lambda a, b: abs(a) % abs(b) * (1 if a >= 0 else -1),
+    "maxsi": max, "minsi": min, "trunci": int, "extsi": int, "index_cast": int, "fptosi": int,
     "addf": operator.add, "subf": operator.sub, "mulf": operator.mul, "divf": operator.truediv,
-    "negf": operator.neg, "index_cast": int, "sitofp": float,
+    "negf": operator.neg, "sitofp": float, "exp2": lambda x: 2.0**x,
     "select": lambda c, a, b: a if c else b,
 }  # fmt: skip
+UNSIGNED = {
+    "divui": operator.floordiv, "remui": operator.mod, "shrui": operator.rshift,
+    "maxui": max, "minui": min, "extui": int, "index_castui": int, "uitofp": float,
+}  # fmt: skip
 COMPARISONS = [operator.eq, operator.ne] + [operator.lt, operator.le, operator.gt, operator.ge] * 2
+
+
+@functools.lru_cache(maxsize=4096)
+def known_matrix(name, *angles):
+    return matrix(name, angles)
+
+
+def width_of(value):
+    """Return the bits of an integer, and None for any other value."""
+    kind = str(value.type)
+    return 64 if kind == "index" else int(kind[1:]) if kind[0] == "i" else None
+
+
+def wrap(number, width):
+    """An integer is held as signed, but an `i1` as 0 or 1."""
+    if width is None:
+        return number
+    number %= 1 << width
+    return number - (number >> (width - 1) << width) if width > 1 else number
 
 
 def is_state(value):
@@ -46,19 +73,24 @@ def affine(attribute, operands):
 
 
 class Machine:
-    def __init__(self, module, state, seed=0):
-        """`state` has one axis for each qubit."""
+    def __init__(self, module, state, seed=0, discards=False):
+        """`state` has one axis for each qubit. With `discards`, `free` measures first."""
         self.symbols = {op.attributes["sym_name"].value: op for op in module.body.operations}
         self.state = state
         self.axes = list(range(state.ndim))
         self.next_qubit = state.ndim
         self.rng = random.Random(seed)
         self.outcomes = []
+        self.discards = discards
+        self.printed = []
+        self.gates = 0
+        self.peak = state.ndim
 
     # Qubits
 
     def act(self, unitary, qubits):
         assert len(set(qubits)) == len(qubits) and None not in qubits
+        self.gates += bool(qubits)
         self.state = apply(self.state, unitary, [self.axes.index(qubit) for qubit in qubits])
 
     def measure(self, qubit):
@@ -75,10 +107,13 @@ class Machine:
         self.state = np.stack([self.state, np.zeros_like(self.state)], axis=-1)
         self.axes.append(self.next_qubit)
         self.next_qubit += 1
+        self.peak = max(self.peak, len(self.axes))
         return self.axes[-1]
 
     def free(self, qubit):
         """The programs under test free qubits only in a basis state."""
+        if self.discards:
+            self.measure(qubit)
         halves = np.moveaxis(self.state, self.axes.index(qubit), 0)
         self.state = max(halves, key=np.linalg.norm)
         assert abs(np.linalg.norm(self.state) - 1) < 1e-9
@@ -88,7 +123,7 @@ class Machine:
         """Return the matrix of a gate value on `targets`."""
         kind, inner, detail = gate
         if kind == "gate":
-            return matrix(inner, detail)
+            return known_matrix(inner, *detail)
         if kind == "adj":
             return self.unitary(inner, targets).conj().T
         if kind == "pow":
@@ -201,23 +236,37 @@ class Machine:
     def classical(self, op, name, inputs):
         match name:
             case "constant":
-                return [op.attributes["value"].value]
+                number = op.attributes["value"]
+                if (width_of(op.result) or 0) > 64:
+                    return [int(str(number).split()[0])]
+                return [number.value]
             case "cmpi":
-                return [COMPARISONS[op.attributes["predicate"].value](*inputs)]
+                predicate = op.attributes["predicate"].value
+                if predicate >= 6:
+                    inputs = [x % (1 << width_of(op.operands[0])) for x in inputs]
+                return [COMPARISONS[predicate](*inputs)]
             case "apply":
                 return [affine(op.attributes["map"], inputs)]
+            case "call":
+                return self.call(op.attributes["callee"].value, inputs)
+            case "alloca":
+                return [[0] * math.prod(inputs or op.result.type.shape)]
             case "load":
-                return [inputs[0][inputs[1]]]
+                return [inputs[0][sum(inputs[1:])]]
             case "store":
-                inputs[1][inputs[2]] = int(bool(inputs[0]))
+                inputs[1][sum(inputs[2:])] = wrap(inputs[0], width_of(op.operands[0]))
             case "assert":
                 assert inputs[0]
-            case "remsi":
-                return [int(math.fmod(*inputs))]
-            case "divsi":
-                return [int(inputs[0] / inputs[1])]
+            case "ctlz":
+                width = width_of(op.result)
+                return [width - (inputs[0] % (1 << width)).bit_length()]
+            case "extsi" | "index_cast" | "sitofp" if width_of(op.operands[0]) == 1:
+                return [ARITHMETIC[name](-inputs[0])]
+            case _ if name in UNSIGNED:
+                inputs = [x % (1 << width_of(op.operands[0])) for x in inputs]
+                return [wrap(UNSIGNED[name](*inputs), width_of(op.result))]
             case _:
-                return [ARITHMETIC[name](*inputs)]
+                return [wrap(ARITHMETIC[name](*inputs), width_of(op.result))]
 
     def register(self, op, name, inputs):
         if "static_indices" in op.attributes:
@@ -258,9 +307,8 @@ class Machine:
             sizes = {len(target) for target in targets if isinstance(target, list)}
             assert len(sizes) <= 1
             for i in range(sizes.pop() if sizes else 1):
-                self.act(
-                    matrix(name, angles), [t[i] if isinstance(t, list) else t for t in targets]
-                )
+                qubits = [t[i] if isinstance(t, list) else t for t in targets]
+                self.act(known_matrix(name, *angles), qubits)
             return []
         match name:
             case "alloc":
@@ -280,11 +328,13 @@ class Machine:
             case "reset":
                 for qubit in flatten(targets):
                     if self.measure(qubit):
-                        self.act(matrix("x"), [qubit])
+                        self.act(known_matrix("x"), [qubit])
             case "bits_equal":
                 return [
                     sum(bit << i for i, bit in enumerate(inputs[0])) == op.attributes["value"].value
                 ]
+            case "print":
+                self.printed.append(inputs[0])
             case "gate":
                 return [("gate", op.attributes["gate_name"].value, angles)]
             case "circuit_gate":
@@ -299,10 +349,10 @@ class Machine:
                 assert name == "barrier"
 
 
-def behaviour(module, arguments, seed=0):
+def execute(module, arguments, seed=0, discards=False):
     """Run @main from a random state. Qubits are numbered from 0 in `arguments`.
 
-    Returns the final state, the classical arguments and the measurements.
+    Returns the machine, and the arguments as the program left them.
     """
     arguments = [list(item) if isinstance(item, list) else item for item in arguments]
     main = next(op for op in module.body.operations if op.attributes["sym_name"].value == "main")
@@ -310,10 +360,16 @@ def behaviour(module, arguments, seed=0):
     qubits = flatten(a for a, kind in zip(arguments, kinds, strict=True) if is_quantum(kind))
     rng = np.random.default_rng(seed)
     state = rng.normal(size=[2] * len(qubits)) + 1j * rng.normal(size=[2] * len(qubits))
-    machine = Machine(module, state / np.linalg.norm(state), seed)
+    machine = Machine(module, np.array(state / np.linalg.norm(state)), seed, discards)
     machine.call("main", arguments)
     for qubit in machine.axes[len(qubits) :]:
         machine.free(qubit)
+    return machine, arguments
+
+
+def behaviour(module, arguments, seed=0, discards=False):
+    """Return the final state, the classical arguments and the measurements of a run."""
+    machine, arguments = execute(module, arguments, seed, discards)
     return machine.state, arguments, machine.outcomes
 
 
