@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ._native import native
 from ._options import Options
 from ._program import Program
-from ._synthesis import lower_modifiers
+from ._synthesis import decompose_controls, lower_modifiers
 from ._targets.target import Target
 
 _CONTROL_FLOW = {"scf.for", "scf.while", "scf.if", "scf.index_switch", "q.call", "qs.call"}
@@ -47,12 +47,20 @@ def normalize(program: Program) -> Iterator[str]:
     yield "convert-val-to-mem"
 
 
-def flatten(program: Program) -> Iterator[str]:
-    """Yield the passes that make a plain list of gates of any program that is one."""
+def _unroll(program: Program) -> Iterator[str]:
     yield from normalize(program)
     yield "lower-affine"
-    yield from lower_modifiers(program)
-    yield from ("flatten", "expand-broadcasts")
+    yield from lower_modifiers(program, keep_controls=True)
+    yield "flatten"
+    # Expansion can make the exponent of a power, or a gate argument, known.
+    yield from lower_modifiers(program, keep_controls=True)
+
+
+def flatten(program: Program) -> Iterator[str]:
+    """Yield the passes that make a plain list of gates of any program that is one."""
+    yield from _unroll(program)
+    yield from decompose_controls(program)
+    yield "expand-broadcasts"
 
 
 def _optimize_structure(program: Program, level: int, loops: str) -> Iterator[str]:
@@ -88,28 +96,31 @@ def pipeline(
     """
     is_flat, level = program._is_flat, options.level
     keeps_structure = not (is_flat or target.needs_gate_list)
+    keeps_modifiers = target.takes_modifiers and not basis
     loops = ""
     if keeps_structure:
         yield from normalize(program)
-        keeps_modifiers = target.takes_modifiers and not basis
         if level:
             loops = f"loop-boundary={loop_boundary and level >= 2}"
             loops = f"{loops} run-time-angles={_has_angles(basis)}".lower()
             yield from _optimize_structure(program, level, loops)
-        if not keeps_modifiers and "q.apply" in program._operations():
-            yield from lower_modifiers(program)
-            yield from ["circuit-inline", "simplify-classical"] if level else []
+        elif not keeps_modifiers:
+            yield from lower_modifiers(program, keep_controls=True)
     elif not is_flat:
-        yield from flatten(program)
+        yield from _unroll(program)
+        if level:
+            yield "simplify-classical"
+        if level and "q.apply" in program._operations():
+            yield "quantum-gate-opt{loop-boundary=false}"
+    if not (is_flat or keeps_modifiers):
+        yield from decompose_controls(program, basis, options.assume_zero)
     if not (level or basis or options.assume_zero or options.drop_unmeasured):
+        yield from [] if is_flat or keeps_structure else ["expand-broadcasts"]
         yield from ["convert-mem-to-val"] if target.takes_states else []
         return
 
     if is_flat:
         yield "inline-circuits"
-    elif level and not keeps_structure:
-        # It costs more than the rest together, and a gate list does not need it.
-        yield "simplify-classical"
     yield "expand-broadcasts{loops=true}" if basis else "expand-broadcasts"
     yield "convert-mem-to-val"
     if level:
