@@ -1,0 +1,196 @@
+"""Replaces each applied matrix, oracle and fractional power by a generated circuit."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._errors import CompileError, Error
+from .._frontends.emit import QUBIT
+from .._gate_table import GATES
+from .._native import ir
+from .._program import Program
+from ..dialects import q
+from .evaluation import (
+    MAX_QUBITS,
+    NotConstant,
+    angles_of,
+    circuit_matrix,
+    constant_of,
+    operations_in,
+    size_of,
+    standard_matrix,
+)
+from .generated import GeneratedCircuit
+from .spectrum import diagonalize, nearest_unitary, principal
+from .steps import Matrix
+
+_MODIFIERS = ("q.ctrl", "q.adj", "q.pow")
+
+
+@dataclass
+class _Chain:
+    """A gate value with its controls, which commute with every power, taken outside."""
+
+    base: Any = None
+    """The operation inside the modifiers. None if it is not known."""
+    controls: list[int] = field(default_factory=list)
+    exponents: list[Any] = field(default_factory=list)
+    """Innermost first, each a float or a value."""
+    is_inverted: bool = False
+    """An adjoint outside all powers stays, so that a gate and its inverse share a circuit."""
+
+    @classmethod
+    def of(cls, value: Any) -> _Chain:
+        chain = cls()
+        while not isinstance(value.owner, ir.Block):
+            op = value.owner.operation
+            if op.name not in _MODIFIERS:
+                chain.base = op
+                break
+            if op.name == "q.ctrl":
+                chain.controls += op.attributes["states"]
+            elif op.name == "q.adj" and not chain.exponents:
+                chain.is_inverted ^= True
+            else:
+                chain.exponents[:0] = angles_of(op) or [-1.0]
+            value = op.operands[0]
+        return chain
+
+
+def _constants(numbers: list[Any]) -> tuple[float | None, ...]:
+    return tuple(number if isinstance(number, float) else None for number in numbers)
+
+
+def _oracle_matrix(table: list[int], qubits: int) -> Matrix:
+    if qubits > MAX_QUBITS:
+        raise NotConstant(f"acts on more than {MAX_QUBITS} qubits")
+    flips = np.repeat(table, (1 << qubits) // len(table))
+    return np.eye(1 << qubits, dtype=complex)[np.arange(1 << qubits) ^ flips]
+
+
+class _Replacer:
+    def __init__(self, program: Program, depth: int) -> None:
+        self.program = program
+        self.depth = depth
+        self.module = program._module
+        self.names = {
+            op.attributes["sym_name"].value
+            for op in self.module.body.operations
+            if "sym_name" in op.attributes
+        }
+        self.numbers = itertools.count(1)
+        self.circuits: dict[Hashable, Any] = {}
+
+    def matrix_of(self, base: Any, targets: list[Any]) -> Matrix:
+        match base.name if base else None:
+            case "q.matrix":
+                entries = np.array(list(base.attributes["entries"])).view(np.complex128)
+                return nearest_unitary(entries.reshape(1 << len(targets), -1))
+            case "q.oracle":
+                return _oracle_matrix(list(base.attributes["table"]), len(targets))
+            case "q.circuit_gate":
+                return circuit_matrix(self.program, base, targets, self.depth)
+            case "q.gate" if None not in _constants(angles_of(base)):
+                return standard_matrix(base.attributes["gate_name"].value, angles_of(base))
+            case "q.gate":
+                raise NotConstant("has run-time angles and is no rotation")
+        raise NotConstant("is not known at compile time")
+
+    def plan(
+        self, chain: _Chain, targets: list[Any]
+    ) -> tuple[list[Any], Callable[[GeneratedCircuit], None]]:
+        """Return the run-time inputs of the circuit for `chain`, and what writes it."""
+        base, exponents = chain.base, _constants(chain.exponents)
+        inputs = [value for value in chain.exponents if not isinstance(value, float)]
+        name = base.attributes["gate_name"].value if base and base.name == "q.gate" else None
+        if name and "Rotation" in GATES[name]["traits"] and None in _constants(angles_of(base)):
+            return angles_of(base) + inputs, lambda circuit: circuit.write_powers(
+                *diagonalize(standard_matrix(name, [1.0])), True, exponents
+            )
+        if not exponents and base.name == "q.oracle":
+            return [], lambda circuit: circuit.write_oracle(list(base.attributes["table"]))
+
+        def write(circuit: GeneratedCircuit) -> None:
+            matrix = self.matrix_of(base, targets)
+            if not (exponents or chain.controls):
+                return circuit.write_matrix(matrix)
+            phases, vectors = diagonalize(matrix)
+            if inputs or chain.controls:
+                return circuit.write_powers(phases, vectors, False, exponents)
+            for exponent in chain.exponents:
+                phases = principal(phases) * exponent
+            circuit.write_matrix(vectors * np.exp(1j * phases) @ vectors.conj().T)
+
+        return inputs, write
+
+    def add_circuit(self, stem: str, text: Callable[[str], str]) -> Any:
+        name = stem
+        while name in self.names:
+            name = f"{stem}_{next(self.numbers)}"
+        parsed = ir.Module.parse(text(name), self.module.context)
+        self.names.add(name)
+        return parsed.body.operations[0].operation.clone(ir.InsertionPoint(self.module.body))
+
+    def replace(self, apply: Any) -> None:
+        chain = _Chain.of(apply.operands[0])
+        base = chain.base
+        if not (chain.exponents or (base and base.name in ("q.matrix", "q.oracle"))):
+            return
+        qubits = list(apply.operands)[1:]
+        controls, targets = qubits[: len(chain.controls)], qubits[len(chain.controls) :]
+        sizes = tuple(size_of(target) or 0 for target in targets)
+        inputs, write = self.plan(chain, targets)
+        key = base and (
+            base.name,
+            tuple(base.attributes[i].attr for i in range(len(base.attributes))),
+            tuple(repr(constant_of(operand)) for operand in base.operands),
+            tuple(map(size_of, targets)),
+            _constants(chain.exponents),
+            bool(controls) and (base.name != "q.oracle" or bool(chain.exponents)),
+        )
+
+        def text(name: str) -> str:
+            circuit = GeneratedCircuit(name, str(apply.location), len(inputs), sum(sizes))
+            write(circuit)
+            return circuit.finish()
+
+        if key not in self.circuits:
+            stem = "power" if chain.exponents else base.name.removeprefix("q.")
+            self.circuits[key] = self.add_circuit(stem, text)
+        with ir.InsertionPoint(apply), apply.location:
+            gate = q.circuit_gate(self.circuits[key], *inputs)
+            gate = q.adj(gate) if chain.is_inverted else gate
+            gate = q.ctrl(gate, chain.controls) if controls else gate
+            for target, size in zip(targets, sizes, strict=True):
+                is_qubit = str(target.type) == QUBIT
+                controls += [target] if is_qubit else [q.index(target, i) for i in range(size)]
+            q.apply(gate, *controls)
+        apply.erase()
+
+    def refusal(self, location: Any, reason: NotConstant) -> Error:
+        """Return an error that has the source line of `location`."""
+        message = f"cannot take a fractional or run-time power of a gate that {reason}"
+        try:
+            self.program._attempt(lambda _: location.emit_error(message))
+        except CompileError as error:
+            return error
+        return CompileError(message)
+
+
+def replace_gate_values(program: Program, depth: int) -> Error | None:
+    """Replace what can be, after `lower-modifiers`. Return the error for the first that cannot."""
+    replacer = _Replacer(program, depth)
+    applies = [op for op in operations_in(program._module.operation) if op.name == "q.apply"]
+    refusal = None
+    with program._module.context:
+        for apply in applies:
+            try:
+                replacer.replace(apply)
+            except NotConstant as reason:
+                refusal = refusal or replacer.refusal(apply.location, reason)
+    return refusal
