@@ -159,7 +159,7 @@ class Circuit:
             number -= (number >> (width - 1) << width) if width > 1 else 0
             literal = f"{number:#x}"
         if (literal, type) not in self._constants:
-            value = self._constants[literal, type] = self.fresh(type)._replace(constant=number)
+            value = self._constants[literal, type] = Value(self.fresh(type).text, type, number)
             self._prologue.append(
                 f"{value.text} = arith.constant {literal} : {type} {self.location}"
             )

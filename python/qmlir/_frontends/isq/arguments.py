@@ -44,7 +44,7 @@ class Packer:
                 return self._root(root)
             if root not in self._shared:
                 return self._root(arrays.adopt(arrays.qubit(item)).base)
-            return ("element", self._root(root), self.shape(item.index))
+            return ("element", self._root(root), self.shape(item.position))
         if item.is_whole:
             return self._root(root)
         if root in self._shared or root.holds_numbers:

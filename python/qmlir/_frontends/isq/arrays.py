@@ -38,7 +38,7 @@ class Listed(NamedTuple):
 
 class Element(NamedTuple):
     base: Root | Listed
-    index: Value
+    position: Value
 
 
 class View(NamedTuple):
@@ -183,11 +183,11 @@ class Arrays:
 
     def load(self, element: Element) -> Value:
         assert isinstance(element.base, Root)
-        return self.circuit.load(element.base.value, self.math.to_index(element.index))
+        return self.circuit.load(element.base.value, self.math.to_index(element.position))
 
     def store(self, value: Value, element: Element) -> None:
         assert isinstance(element.base, Root)
-        self.circuit.store(value, element.base.value, self.math.to_index(element.index))
+        self.circuit.store(value, element.base.value, self.math.to_index(element.position))
 
     # Qubits
 
@@ -228,7 +228,7 @@ class Arrays:
         assert isinstance(choice.base, Listed)
         for number, option in enumerate(choice.base.elements):
             self.math.branch(
-                self.math.binary("==", choice.index, number),
+                self.math.binary("==", choice.position, number),
                 lambda option=option: self.resolve(  # type: ignore[misc]
                     [_substitute(item, choice, option) for item in items], act
                 ),
@@ -292,7 +292,9 @@ class Arrays:
 
             def check(pair: list[Element]) -> None:
                 if pair[0].base == pair[1].base:
-                    self.math.require(self.math.binary("!=", pair[0].index, pair[1].index), message)
+                    self.math.require(
+                        self.math.binary("!=", pair[0].position, pair[1].position), message
+                    )
 
             self.resolve([item, other], check)
 

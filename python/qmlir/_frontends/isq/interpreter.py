@@ -335,7 +335,8 @@ class Interpreter:
                 self._holds(condition)
                 yield None
         elif isinstance(node.over, s.Range):
-            for frame[node.variable] in self._range(node.over, frame):
+            for number in self._range(node.over, frame):
+                frame[node.variable] = number
                 yield None
         else:
             cells, indices = self.evaluate(node.over, frame)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeGuard
 
 from ..._limits import current
 from ..emit import Circuit, Modifier, Value
@@ -97,7 +97,7 @@ class _Body(Caller):
         base, is_array, *_ = variable.type
         if variable.value and (is_array or base != "qbit"):
             return self._evaluate(variable.value)
-        size = variable.length and self._length(variable.length, base == "qbit")
+        size = self._length(variable.length, base == "qbit") if variable.length else None
         if base != "qbit":
             zero = self.circuit.constant(0, IR_TYPES[base])
             return self.arrays.allocate_numbers(base, size, lambda _: zero) if size else zero
@@ -296,7 +296,7 @@ class _Body(Caller):
         if isinstance(node.place, s.Index):
             element: Any = self._part(node.place)
             place = element.base.value
-            indices = [self.math.to_index(element.index)]
+            indices = [self.math.to_index(element.position)]
         else:
             assert isinstance(node.place, s.Name)
             place, indices = self.places[node.place.symbol], []
@@ -419,7 +419,7 @@ class _Body(Caller):
             circuit.check(is_inside, "assertion failed: the state is outside this subspace")
 
 
-def _is_number(item: Any) -> bool:
+def _is_number(item: Any) -> TypeGuard[Element]:
     return isinstance(item, Element) and isinstance(item.base, Root) and item.base.holds_numbers
 
 

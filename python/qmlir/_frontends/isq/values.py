@@ -36,6 +36,7 @@ class Arithmetic:
         self.circuit = circuit
         self.at = at
         self._is_sure_to_run = is_sure_to_run
+        self._ints: dict[int, Value] = {}
         self._bounds: dict[Value, tuple[int, int]] = {}
         self._forms: dict[Value, Form] = {}
         self._indices: dict[Value, Value] = {}
@@ -63,7 +64,11 @@ class Arithmetic:
     def value(self, number: Value | float) -> Value:
         if isinstance(number, Value):
             return number
-        return self.circuit.constant(number, IR_TYPES[operators.base_of(number)])
+        if type(number) is not int:
+            return self.circuit.constant(number, IR_TYPES[operators.base_of(number)])
+        if number not in self._ints:
+            self._ints[number] = self.circuit.constant(number, "i64")
+        return self._ints[number]
 
     def bounds(self, value: Value) -> tuple[int, int]:
         if value.constant is None:
