@@ -1,0 +1,67 @@
+"""Combinational SystemVerilog as a reversible circuit.
+
+slang parses and types a design, `elaboration` flattens it into an XOR-AND graph, `rewriting`
+removes ANDs, and `placement` and `uncomputation` put the rest on qubits. The route follows
+Gazzola, Buda and Carugati, "Quantum Intermediate Representation" (2025).
+"""
+
+from __future__ import annotations
+
+import importlib.util
+from typing import TYPE_CHECKING
+
+from ..._errors import InputError, UsageError
+from ..._program import Program
+from ..source import Frontend, Source
+from .circuit_text import circuit_text
+
+if TYPE_CHECKING:
+    from .synthesis import Circuit
+
+
+def _synthesize(
+    source: Source, top: str | None, is_oracle: bool, limit: int | None, measures: bool
+) -> Circuit:
+    if importlib.util.find_spec("pyslang") is None:
+        message = "reading Verilog needs pyslang: pip install 'qmlir[verilog]'"
+        raise InputError(message, source.name)
+    from .synthesis import synthesize
+
+    return synthesize(source, top, is_oracle, limit, measures)
+
+
+def read(
+    source: Source,
+    top: str | None = None,
+    logic: str = "evaluate",
+    max_ancillas: int | None = None,
+    measure_ancillas: bool = False,
+) -> Program:
+    if logic not in ("evaluate", "oracle"):
+        raise UsageError(f"logic is 'evaluate' or 'oracle', not {logic!r}")
+    if top is not None and not isinstance(top, str):
+        raise UsageError(f"top is the name of a module, not {top!r}")
+    if max_ancillas is not None and (not isinstance(max_ancillas, int) or max_ancillas < 0):
+        raise UsageError(f"max_ancillas is a whole number from 0 up, not {max_ancillas!r}")
+    circuit = _synthesize(source, top, logic == "oracle", max_ancillas, measure_ancillas)
+    is_flat = all(name != "unand" for name, _ in circuit.gates)
+    program = source._parse(circuit_text(circuit, "main", is_entry=True), is_flat)
+    program._details["ports"] = {"inputs": circuit.inputs, "outputs": circuit.outputs}
+    return program
+
+
+def oracle_circuit(
+    source: Source, symbol: str, top: str | None = None
+) -> tuple[str, dict[str, int]]:
+    """Return a design's oracle as the text of a private circuit, and the widths of its ports.
+
+    The circuit is unitary, and takes one register for each port: the inputs, then the outputs.
+    """
+    circuit = _synthesize(source, top, True, None, False)
+    widths = {name: len(qubits) for name, qubits in circuit.arguments.items()}
+    return circuit_text(circuit, symbol, is_entry=False), widths
+
+
+FRONTEND = Frontend(
+    read, emit="qasm2", options=("top", "logic", "max_ancillas", "measure_ancillas")
+)

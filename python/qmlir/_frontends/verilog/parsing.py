@@ -1,0 +1,143 @@
+"""Runs slang on decoded text, and turns its positions and errors into ours.
+
+slang is kept from the file system: each `include is opened through `Source`, and its name is
+replaced by that of a buffer in memory.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import pyslang
+from pyslang import ast, parsing, syntax
+
+from ..._errors import InputError
+from ..source import Source
+
+_FOLDER = "/.qmlir-buffers/"
+_INCLUDE = re.compile(
+    r"""//[^\n]* | /\*.*?(?:\*/|\Z) | "(?:\\.|[^"\\\n])*" | \\\S+
+      | `include\b (?:[ \t]|/\*.*?\*/)* (?: "(?P<name>[^"\n]*)" | <(?P<system>[^>\n]*)> )?""",
+    re.S | re.X,
+)
+_NOT_TEXT = re.compile("[\ud800-\udfff]")
+_MAX_INCLUDE_DEPTH = 16
+_MAX_REPEATS = 1 << 20
+
+
+class Design:
+    """A parsed and checked design, with its `top` instance."""
+
+    def __init__(self, source: Source, top: str | None) -> None:
+        self._source = source
+        self._manager = pyslang.SourceManager()
+        self._paths: dict[str, str] = {}
+        self._files: dict[str, tuple[Source, bytes]] = {}
+        self._missing: dict[str, InputError] = {}
+
+        preprocessor, options = parsing.PreprocessorOptions(), ast.CompilationOptions()
+        preprocessor.maxIncludeDepth = _MAX_INCLUDE_DEPTH
+        preprocessor.predefines = ["SYNTHESIS"]
+        options.maxGenerateSteps = options.maxInstanceArray = _MAX_REPEATS
+        options.defaultTimeScale = pyslang.TimeScale()
+        flags = ast.CompilationFlags
+        options.flags = flags.DisableInstanceCaching | flags.AllowUseBeforeDeclare
+        # slang keeps a view of the name.
+        self._top_name = top
+        if top is not None:
+            options.topModules = {_NOT_TEXT.sub("?", top)}
+        self._options = pyslang.Bag([preprocessor, options])
+
+        self._tree = syntax.SyntaxTree.fromBuffer(self._add(source), self._manager, self._options)
+        for include in self._tree.getIncludeDirectives():
+            if include.path not in self._files and include.path not in self._missing:
+                raise self.error("write `include and its file's name in full", include.syntax)
+        self._raise_first(self._tree.diagnostics)
+        self._compilation = ast.Compilation(self._options)
+        self._compilation.addSyntaxTree(self._tree)
+        self.top = self._find_top(top)
+
+    def _add(self, source: Source) -> Any:
+        """Give slang a file, and all that it may include."""
+        path = self._paths[source.name] = f"{_FOLDER}{len(self._paths)}"
+        text = source.text
+        if "`include" in text:
+            text = _INCLUDE.sub(lambda match: self._redirect(source, match), text)
+        text = text if text.isascii() else _NOT_TEXT.sub("\ufffd", text)
+        self._files[path] = source, text.encode()
+        return self._manager.assignText(path, text)
+
+    def _redirect(self, source: Source, match: re.Match[str]) -> str:
+        if not match[0].startswith("`"):
+            return match[0]
+        name = match["name"] or match["system"]
+        place = _line_and_column(source.text[: match.start()])
+        try:
+            if not name:
+                raise source.error("`include needs a file's name in quotes", *place)
+            included = source.include(name, *place)
+            if included.name not in self._paths:
+                self._add(included)
+            path = self._paths[included.name]
+        except InputError as error:
+            # It is no error under a false `ifdef.
+            path = f"{_FOLDER}missing-{len(self._missing)}"
+            self._missing[path] = error
+        return f'`include "{path}"' + "\n" * match[0].count("\n")
+
+    def _find_top(self, wanted: str | None) -> Any:
+        tops = self._compilation.getRoot().topInstances
+        definitions = self._compilation.getDefinitions()
+        modules = [each for each in definitions if isinstance(each, ast.DefinitionSymbol)]
+        if wanted is not None and wanted not in [module.name for module in modules]:
+            names = ", ".join(module.name for module in modules) or "none"
+            raise InputError(
+                f"there is no module '{wanted}'; the modules are: {names}", self._source.name
+            )
+        if len(tops) > 1:
+            names = ", ".join(top.name for top in tops)
+            raise self.error(f"name the top module with --top: it may be {names}", tops[1])
+        self._raise_first(self._compilation.getAllDiagnostics())
+        if not tops and modules:
+            raise self.error(
+                "no module can be the top: each has an instance, or a parameter without a default",
+                modules[0],
+            )
+        if not tops:
+            raise self._source.error("this file holds no module", 1)
+        return tops[0]
+
+    def _raise_first(self, diagnostics: Any) -> None:
+        for diagnostic in diagnostics:
+            if not diagnostic.isError():
+                continue
+            if diagnostic.code == pyslang.Diags.CouldNotOpenIncludeFile:
+                for argument in diagnostic.args:
+                    if error := self._missing.get(str(argument)):
+                        raise error
+            message = pyslang.DiagnosticEngine(self._manager).formatMessage(diagnostic)
+            raise self.error(message, diagnostic)
+
+    def units(self) -> list[Any]:
+        """Return the scopes outside of modules."""
+        return [*self._compilation.getCompilationUnits(), *self._compilation.getPackages()]
+
+    def position(self, at: Any) -> tuple[Source, int, int]:
+        """Return the file, line and column of a symbol, expression, statement or diagnostic."""
+        location = at.sourceRange.start if hasattr(at, "sourceRange") else at.location
+        if location and location != pyslang.SourceLocation.NoLocation:
+            location = self._manager.getFullyExpandedLoc(location)
+            if file := self._files.get(str(self._manager.getFullPath(location.buffer))):
+                return file[0], *_line_and_column(
+                    file[1][: location.offset].decode(errors="ignore")
+                )
+        return self._source, 1, 1
+
+    def error(self, message: str, at: Any) -> InputError:
+        source, line, column = self.position(at)
+        return source.error(message, line, column)
+
+
+def _line_and_column(before: str) -> tuple[int, int]:
+    return before.count("\n") + 1, len(before) - before.rfind("\n")

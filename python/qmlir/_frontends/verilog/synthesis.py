@@ -1,0 +1,120 @@
+"""From a design to a list of gates, in either mode."""
+
+from __future__ import annotations
+
+import contextlib
+import contextvars
+import gc
+import itertools
+import sys
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ..source import Source
+from .elaboration import Function, elaborate
+from .placement import Gate, Placement
+from .rewriting import reduce_ands
+from .uncomputation import TooFewAncillasError, Uncomputation
+
+T = TypeVar("T")
+
+_STACK_BYTES = 1 << 29
+_RECURSION_LIMIT = 500_000
+_deep = threading.Lock()
+
+
+@dataclass
+class Circuit:
+    """The qubits of the inputs come first, and in an oracle those of the outputs follow."""
+
+    gates: list[Gate]
+    inputs: dict[str, list[int]]
+    outputs: dict[str, list[int]]
+    is_oracle: bool
+    location: str
+    """That of the top module, as the IR writes it."""
+
+    @property
+    def arguments(self) -> dict[str, list[int]]:
+        return self.inputs | self.outputs if self.is_oracle else self.inputs
+
+
+def _with_deep_stack(action: Callable[[], T]) -> T:
+    """Run `action` on a stack that has room for one expression of 100,000 operators.
+
+    slang follows an expression by recursion, and so do we. Untouched stack costs no memory.
+    """
+    result: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            result.set_result(action())
+        except BaseException as error:
+            result.set_exception(error)
+
+    thread = threading.Thread(target=contextvars.copy_context().run, args=[work], daemon=True)
+    with _deep, contextlib.ExitStack() as restore:
+        restore.callback(sys.setrecursionlimit, sys.getrecursionlimit())
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
+        # Searching millions of small objects for cycles would take a third of the time.
+        if gc.isenabled():
+            restore.callback(gc.enable)
+            gc.disable()
+        size = threading.stack_size(_STACK_BYTES)
+        try:
+            thread.start()
+        except RuntimeError:
+            # The address space is limited.
+            threading.stack_size(_STACK_BYTES // 16)
+            thread.start()
+        finally:
+            threading.stack_size(size)
+        thread.join()
+    return result.result()
+
+
+def _ports(widths: dict[str, int], qubits: Iterable[int]) -> dict[str, list[int]]:
+    rest = iter(qubits)
+    return {name: list(itertools.islice(rest, width)) for name, width in widths.items()}
+
+
+def _place(
+    function: Function, is_oracle: bool, limit: int | None, measures: bool
+) -> tuple[list[Gate], Iterable[int]]:
+    """Return the gates, and the qubits of the outputs."""
+    num_inputs = sum(function.inputs.values())
+    graph, results = reduce_ands(function.graph, num_inputs, function.results)
+    known = {qubit + 1: qubit for qubit in range(num_inputs)}
+    num_ports = num_inputs + len(results)
+    if not is_oracle:
+        run = Placement(graph, results, known, num_inputs, resets=measures)
+        for total in run.sums:
+            run.compute(total)
+        outputs = run.expose(results)
+        if limit is None or run.next_free - num_ports <= limit:
+            return run.gates, outputs
+    targets = range(num_inputs, num_ports)
+    oracle = Uncomputation(graph, num_ports, limit, measures)
+    try:
+        oracle.add(list(zip(results, targets, strict=True)), known, num_ports)
+    except TooFewAncillasError:
+        source, line, column = function.position
+        message = f"found no circuit of a usable size within --max-ancillas {limit}; raise it"
+        raise source.error(message, line, column) from None
+    return oracle.gates, targets
+
+
+def synthesize(
+    source: Source, top: str | None, is_oracle: bool, limit: int | None, measures: bool
+) -> Circuit:
+    def work() -> Circuit:
+        function = elaborate(source, top)
+        gates, outputs = _place(function, is_oracle, limit, measures)
+        file, line, column = function.position
+        ports = _ports(function.inputs, itertools.count()), _ports(function.outputs, outputs)
+        return Circuit(gates, *ports, is_oracle, file.location(line, column))
+
+    return _with_deep_stack(work)
