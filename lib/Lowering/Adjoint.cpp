@@ -15,8 +15,7 @@
 #include "mlir/IR/IRMapping.h"
 #include "mlir/IR/Iterators.h"
 #include "mlir/IR/Matchers.h"
-#include "mlir/Pass/Pass.h"
-#include "mlir/Pass/PassManager.h"
+#include "mlir/Transforms/DialectConversion.h"
 
 using namespace mlir;
 
@@ -110,7 +109,7 @@ private:
 };
 
 LogicalResult Inverter::check(Operation *op) {
-  if (op != circuit && !isa<q::QDialect>(op->getDialect()) &&
+  if (op != circuit && op->getDialect() != circuit->getDialect() &&
       llvm::any_of(op->getOperandTypes(), isReference))
     return emitError(op->getLoc()) << "cannot invert a circuit in which "
                                       "control flow chooses among qubits";
@@ -377,20 +376,30 @@ void Inverter::invert(Block &block) {
     op->moveBefore(end);
 }
 
+LogicalResult lowerAffineOperations(Operation *root) {
+  MLIRContext *context = root->getContext();
+  ConversionTarget target(*context);
+  target.markUnknownOpDynamicallyLegal([](Operation *op) {
+    return !isa_and_nonnull<affine::AffineDialect>(op->getDialect());
+  });
+  RewritePatternSet patterns(context);
+  populateAffineToStdConversionPatterns(patterns);
+  return applyPartialConversion(root, target, std::move(patterns));
+}
+
 LogicalResult Inverter::run() {
   bool hasAffine = false;
   circuit.walk([&](Operation *op) {
-    hasAffine |= isa<affine::AffineDialect>(op->getDialect());
+    hasAffine |= isa_and_nonnull<affine::AffineDialect>(op->getDialect());
     if (isa<q::ReturnOp>(op))
       op->setOperands({});
+    // Such an allocation will be freed in its own block.
+    if (isa<q::FreeOp>(op) &&
+        op->getOperand(0).getParentBlock() != op->getBlock())
+      op->erase();
   });
-  if (hasAffine) {
-    auto manager = PassManager::on<q::CircuitOp>(circuit.getContext());
-    manager.enableVerifier(false);
-    manager.addPass(createLowerAffinePass());
-    if (failed(manager.run(circuit)))
-      return failure();
-  }
+  if (hasAffine && failed(lowerAffineOperations(circuit)))
+    return failure();
   eraseTrivialJoins(circuit);
   resolveViews(circuit);
 

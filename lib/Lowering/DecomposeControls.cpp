@@ -298,14 +298,9 @@ LogicalResult decomposeAll(q::CircuitOp circuit, Goal goal, bool startsAtZero) {
   for (Operation *op : ops) {
     if (failed(decompose(op, idle.lookup(op), goal)))
       return failure();
-  }
-  for (Operation *op : ops)
     op->erase();
-  // What is left of a marked section would no longer undo itself.
-  circuit.walk([](Operation *op) {
-    op->removeAttr(computeAttrName);
-    op->removeAttr(uncomputeAttrName);
-  });
+  }
+  dropMarks(circuit);
   eraseDeadOperations(circuit);
   return success();
 }

@@ -4,6 +4,7 @@
 #include "Applications.h"
 #include "Forms.h"
 #include "GateArguments.h"
+#include "Mirrors.h"
 #include "Passes.h"
 
 #include "qmlir/Dialect/Circuits.h"
@@ -259,11 +260,14 @@ LogicalResult ModifierLowering::run() {
     if (failed(lower(circuit)))
       return failure();
     circuit.walk([&](Operation *op) {
-      if (StringAttr name = calleeName(op))
+      // A nested module has circuits of its own.
+      if (StringAttr name = calleeName(op); name && forms.lookup(name))
         circuits.insert(forms.lookup(name));
     });
   }
   forms.finish();
+  if (wanted.all())
+    dropMarks(module);
   return success();
 }
 

@@ -285,4 +285,13 @@ llvm::BitVector findMirrored(ArrayRef<Operation *> ops,
   return MirrorSearch(ops, areInverses).run();
 }
 
+void dropMarks(Operation *root) {
+  root->walk([](Operation *op) {
+    if (!op->getRawDictionaryAttrs().empty()) {
+      op->removeDiscardableAttr(computeAttrName);
+      op->removeDiscardableAttr(uncomputeAttrName);
+    }
+  });
+}
+
 } // namespace qmlir

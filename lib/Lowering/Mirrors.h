@@ -20,6 +20,10 @@ using AreInverses =
 llvm::BitVector findMirrored(llvm::ArrayRef<mlir::Operation *> ops,
                              AreInverses areInverses = nullptr);
 
+/// Removes `q.compute` and `q.uncompute` under `root`. Once marked operations
+/// are merged or replaced, those that are left no longer undo each other.
+void dropMarks(mlir::Operation *root);
+
 } // namespace qmlir
 
 #endif // QMLIR_LIB_LOWERING_MIRRORS_H
