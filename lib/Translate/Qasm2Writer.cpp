@@ -4,14 +4,15 @@
 // the IR may store a result or use a test later. So each classical register has
 // a version, and a test that a measurement has overtaken is refused.
 
-#include "Qasm2Expression.h"
-#include "Qasm2Library.h"
-#include "Qasm2Names.h"
+#include "QasmExpression.h"
+#include "QasmLibrary.h"
+#include "QasmNames.h"
 #include "QubitNumbering.h"
 
 #include "qmlir/Circuit/AngleText.h"
 #include "qmlir/Dialect/Circuits.h"
 
+#include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Utils/StaticValueUtils.h"
@@ -22,7 +23,7 @@
 
 using namespace mlir;
 
-namespace qmlir::qasm2 {
+namespace qmlir::qasm {
 namespace {
 
 constexpr StringLiteral goal = "written in OpenQASM 2";
@@ -41,22 +42,11 @@ struct Test {
   unsigned version;
 };
 
-StringRef sourceName(FunctionOpInterface circuit, unsigned argument) {
-  auto name = circuit.getArgAttrOfType<StringAttr>(argument, nameAttrName);
-  return name ? name.getValue() : StringRef();
-}
-
-bool isBits(Type type) {
-  auto bits = dyn_cast<MemRefType>(type);
-  return bits && bits.getRank() == 1 && bits.hasStaticShape() &&
-         bits.getElementType().isInteger(1);
-}
-
 class Writer {
 public:
   Writer(FunctionOpInterface entry, ArrayRef<FunctionOpInterface> declared,
          ArrayRef<StringRef> userNames)
-      : entry(entry), declared(declared), names(userNames) {}
+      : entry(entry), declared(declared), names(userNames, 2) {}
 
   std::optional<std::string> write();
 
@@ -75,6 +65,7 @@ private:
   LogicalResult writeMeasure(q::MeasureOp op);
   LogicalResult writeIf(scf::IfOp op);
   LogicalResult noteClassical(Operation *op);
+  LogicalResult notePrint(Operation *op);
   LogicalResult appendQubit(Value reference, Operation *user);
   LogicalResult beginStatement(Operation *op);
 
@@ -92,6 +83,8 @@ private:
   std::deque<Bits> bitRegisters;
   DenseMap<Value, Bits *> bitsOf;
   DenseMap<Value, Test> tests;
+  /// The numbers that are made of nothing but measured bits.
+  DenseSet<Value> measured;
   DenseMap<Operation *, std::pair<Bits *, int64_t>> earlyStores;
   /// The test of the branch being written.
   const Test *guard = nullptr;
@@ -107,7 +100,7 @@ private:
 //===----------------------------------------------------------------------===//
 
 LogicalResult Writer::declareGate(FunctionOpInterface circuit) {
-  Scope scope;
+  Scope scope(2);
   SmallVector<std::string> parameters;
   SmallVector<std::string> qubits;
   bool fits = circuit.getNumResults() == 0;
@@ -185,7 +178,7 @@ std::optional<std::string> Writer::write() {
 
   std::string head = "OPENQASM 2.0;\n";
   if (names.usesLibrary())
-    head += ("include \"" + libraryFile + "\";\n").str();
+    head += ("include \"" + libraryFile(2) + "\";\n").str();
   if (phase != 0) {
     appendReal(head += phaseComment, phase);
     head += '\n';
@@ -328,6 +321,7 @@ LogicalResult Writer::writeMeasure(q::MeasureOp op) {
     bits->early.insert(index);
     earlyStores[stores[0]] = {bits, index};
   }
+  measured.insert(op);
   if (bits->size == 1)
     tests[op] = {bits, APInt(1, 1), bits->version};
   return success();
@@ -352,6 +346,29 @@ LogicalResult Writer::writeIf(scf::IfOp op) {
   return write(*op.elseBlock());
 }
 
+/// What is measured is the output anyway, so printing it needs no statement.
+LogicalResult Writer::notePrint(Operation *op) {
+  if (isa<q::BitsValueOp>(op)) {
+    if (bitsOf.contains(op->getOperand(0)))
+      measured.insert(op->getResult(0));
+    return success();
+  }
+  if (!guard && measured.contains(op->getOperand(0)))
+    return success();
+  return emitError(op->getLoc())
+         << "printing " << (guard ? "under a condition" : "a computed value")
+         << " cannot be " << goal << ", whose only output is what it measures";
+}
+
+/// Whether `op` only moves the bits of its operands, as in packing a register
+/// into a number.
+static bool movesBits(Operation *op) {
+  if (isa<arith::ShLIOp>(op))
+    return getConstantIntValue(op->getOperand(1)).has_value();
+  return isa<arith::ExtUIOp>(op) ||
+         (isa<arith::OrIOp>(op) && !op->getResult(0).getType().isInteger(1));
+}
+
 /// Follows a classical operation. None of them is a statement.
 LogicalResult Writer::noteClassical(Operation *op) {
   if (auto it = earlyStores.find(op); it != earlyStores.end()) {
@@ -369,11 +386,15 @@ LogicalResult Writer::noteClassical(Operation *op) {
   if (isa<q::BitsEqualOp, memref::LoadOp>(op)) {
     Bits *bits = bitsOf.lookup(op->getOperand(0));
     auto equal = dyn_cast<q::BitsEqualOp>(op);
+    if (bits && !equal)
+      measured.insert(op->getResult(0));
     if (bits && bits->early.empty() && (equal || bits->size == 1))
       tests[op->getResult(0)] = {bits, equal ? equal.getValue() : APInt(1, 1),
                                  bits->version};
     return success();
   }
+  if (isa<q::BitsValueOp, q::PrintOp>(op))
+    return notePrint(op);
   if (isa<q::ReturnOp>(op))
     for (Value value : op->getOperands())
       if (!isQuantum(value.getType()) && !bitsOf.contains(value) &&
@@ -383,6 +404,9 @@ LogicalResult Writer::noteClassical(Operation *op) {
   if (op->getNumRegions() != 0 || op->getNumSuccessors() != 0 ||
       !(isMemoryEffectFree(op) || isa<memref::DeallocOp>(op)))
     return refuseNotFlat(op, goal);
+  if (movesBits(op) && measured.contains(op->getOperand(0)) &&
+      (!isa<arith::OrIOp>(op) || measured.contains(op->getOperand(1))))
+    measured.insert(op->getResult(0));
   if (!formalQubit.empty())
     expressions.visit(op);
   return success();
@@ -431,7 +455,7 @@ LogicalResult Writer::write(Block &block) {
 }
 
 } // namespace
-} // namespace qmlir::qasm2
+} // namespace qmlir::qasm
 
 std::optional<std::string> qmlir::writeQasm2(ModuleOp module) {
   FailureOr<FunctionOpInterface> entry = requireEntry(module);
@@ -447,7 +471,7 @@ std::optional<std::string> qmlir::writeQasm2(ModuleOp module) {
   SmallVector<FunctionOpInterface> declared;
   SmallVector<StringRef> userNames;
   for (unsigned i = 0; i < entry->getNumArguments(); ++i)
-    userNames.push_back(qasm2::sourceName(*entry, i));
+    userNames.push_back(qasm::sourceName(*entry, i));
   for (FunctionOpInterface circuit : graph.calleesFirst()) {
     if (circuit != *entry && needed.contains(circuit) &&
         !graph.isRecursive(circuit)) {
@@ -455,5 +479,5 @@ std::optional<std::string> qmlir::writeQasm2(ModuleOp module) {
       userNames.push_back(circuit.getName());
     }
   }
-  return qasm2::Writer(*entry, declared, userNames).write();
+  return qasm::Writer(*entry, declared, userNames).write();
 }

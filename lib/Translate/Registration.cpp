@@ -6,4 +6,5 @@
 void qmlir::registerTranslate() {
   registerExporter("count", countAsJson);
   registerExporter("qasm2", writeQasm2);
+  registerExporter("qasm3", writeQasm3);
 }

@@ -172,7 +172,7 @@ ERRORS = [
     ("gate g a { rz(a) a; }", 15, "'a' is a qubit, not a number"),
     ("gate g { }", 6, "gate 'g' has no qubits"),
     ("OPENQASM 2.0;", 1, "the version comes once"),
-    ("/* no */", 1, "expected a statement, but found '/'"),
+    ("/* no", 1, "expected a statement, but found '/'"),
 ]
 
 
@@ -188,7 +188,7 @@ def test_errors(text, column, message):
     ("text", "message"),
     [
         ("", "holds no program"),
-        ("OPENQASM 3.0;", "only 2.0 can be read"),
+        ("OPENQASM 3.0;", "OpenQASM 3.0, not 2.0"),
         ("OPENQASM 2.0; qreg q[1]; h q;", "add 'include \"qelib1.inc\";'"),
         ('qreg h[1]; include "qelib1.inc";', "qelib1.inc declares 'h'"),
     ],

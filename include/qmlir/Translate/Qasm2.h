@@ -1,4 +1,4 @@
-// OpenQASM 2, to and from the q dialect.
+// OpenQASM, to and from the q dialect.
 
 #ifndef QMLIR_TRANSLATE_QASM2_H
 #define QMLIR_TRANSLATE_QASM2_H
@@ -17,6 +17,8 @@ using IncludeOpener = llvm::function_ref<bool(
 
 /// Gives an entry circuit with one argument for each register, and a private
 /// circuit for each gate that the file declares. The result needs no verifying.
+/// Of version 3, only lists of gates, measurements and simple branches are
+/// read.
 mlir::OwningOpRef<mlir::ModuleOp> readQasm(mlir::MLIRContext *context,
                                            SourceFile file, unsigned version,
                                            IncludeOpener open);
@@ -25,6 +27,10 @@ mlir::OwningOpRef<mlir::ModuleOp> readQasm(mlir::MLIRContext *context,
 /// published: any gate outside the original qelib1.inc comes with its
 /// definition.
 std::optional<std::string> writeQasm2(mlir::ModuleOp module);
+
+/// Writes any program that the language can express, with its loops, branches,
+/// gates and subroutines.
+std::optional<std::string> writeQasm3(mlir::ModuleOp module);
 
 } // namespace qmlir
 

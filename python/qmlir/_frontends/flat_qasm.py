@@ -9,8 +9,9 @@ from .source import Frontend, Source
 
 def read_flat(source: Source, version: int = 2) -> Program:
     name, include = source.name.encode(), source._sources.open_include
+    is_flat = version == 2 or b"input" not in source.data
     return source._build(
-        lambda context: native.read_qasm(context, name, source.data, version, include), True
+        lambda context: native.read_qasm(context, name, source.data, version, include), is_flat
     )
 
 

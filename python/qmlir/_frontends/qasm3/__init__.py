@@ -18,7 +18,6 @@ _LONG = 20_000
 
 def _read(source: Source) -> Program | str:
     try:
-        raise InputError(_NOT_FLAT)
         return read_flat(source, 3)
     except InputError as error:
         if error.message != _NOT_FLAT:

@@ -139,17 +139,30 @@ def _whole_power(c: FoldingCircuit, a: Scalar, b: Scalar) -> Scalar:
         c.check(c.compare("sge", exponent, constant(0, exponent.type)), message)
     if base.constant == 2:
         return _shift(c, "<<", literal(a.type, 1), b)
-    result = constant(1, base.type)
-    least, greatest = c.range_of(exponent)
-    if least < 0:
-        greatest = (1 << b.type.width) - 1
-    for position in range(greatest.bit_length()):
-        base = c.binary("muli", base, base) if position else base
-        bit = c.binary("andi", exponent, constant(1 << position, exponent.type))
-        is_set = c.compare("ne", bit, constant(0, exponent.type))
+    zero, one = constant(0, exponent.type), constant(1, exponent.type)
+
+    def step(result: Value, square: Value, position: Value) -> tuple[Value, Value]:
+        shifted = c.binary("shrui", exponent, resize(c, position, exponent.type, False))
+        is_set = c.compare("ne", c.binary("andi", shifted, one), zero)
         if is_set.constant != 0:
-            result = c.select(is_set, c.binary("muli", result, base), result)
-    return Scalar(a.type, result)
+            result = c.select(is_set, c.binary("muli", result, square), result)
+        return result, c.binary("muli", square, square)
+
+    pair = constant(1, base.type), base
+    if exponent.constant is not None:
+        for position in range(unsigned(exponent).bit_length()):
+            pair = step(*pair, constant(position, "i64"))
+        return Scalar(a.type, pair[0])
+    places = [c.variable(base.type) for _ in pair]
+
+    def store(values: tuple[Value, Value]) -> None:
+        for value, place in zip(values, places, strict=True):
+            c.store(value, place)
+
+    store(pair)
+    width = constant(b.type.width, "i64")
+    c.repeat(width, lambda i: store(step(c.load(places[0]), c.load(places[1]), i)))
+    return Scalar(a.type, c.load(places[0]))
 
 
 def _words(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
@@ -235,6 +248,10 @@ def _complex(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
         raise _undefined(symbol, a, b)
     if a.is_constant and b.is_constant:
         return _fold_complex(symbol, operator.pow, a, b)
+    if v.constant == 0 and u.constant in range(2, 9):
+        return _complex(c, "*", a, _complex(c, "**", a, literal(COMPLEX, u.constant - 1)))
+    if (u.constant, v.constant) == (1, 0):
+        return a
     norm, zero = combine(x, x, "+", y, y), constant(0, "f64")
     size = _reals(c, "/", _real(c, "log", norm), constant(2, "f64"))
     # The angle of a number on the negative axis is pi, and no quotient gives it.

@@ -26,6 +26,8 @@ from .syntax import Node, deep_stack, parse, walk
 
 _LIBRARY = "stdgates.inc"
 _MAX_RESULTS = 4096
+_LOCAL = "qmlir.local"
+"""A global variable with this annotation is no output."""
 
 
 def _gather(source: Source) -> list[tuple[Source, Node]]:
@@ -148,6 +150,8 @@ class _Reader(Statements):
     # Inputs and outputs
 
     def _is_result(self, node: Node) -> bool:
+        if any(mark.keyword == _LOCAL for mark in node.annotations):
+            return False
         if self.has_outputs or self.has_bits:
             return _is_bits(node) and not self.has_outputs
         if isinstance(node.type, ast.ArrayType):
@@ -185,7 +189,7 @@ class _Reader(Statements):
                 yield from self._results(f"{name}[{position}]", found.row(c, word(position)))
             return
         scalar, kind = found.load(c), found.type.kind
-        suffixes = {"complex": (".real", ".imag"), "duration": (".ns", ".dt")}.get(kind, [""])
+        suffixes = {"complex": ("_real", "_imag"), "duration": ("_ns", "_dt")}.get(kind, [""])
         parts = [radians(c, scalar)] if kind == "angle" else scalar.parts
         yield from zip([name + suffix for suffix in suffixes], parts, strict=True)
 
@@ -198,7 +202,7 @@ class _Reader(Statements):
             raise Refusal("a duration has to be known at compile time")
         if type.kind == "complex":
             scalar = Scalar(
-                type, c.argument("f64", f"{name}.real"), c.argument("f64", f"{name}.imag")
+                type, c.argument("f64", f"{name}_real"), c.argument("f64", f"{name}_imag")
             )
         elif type.kind in ("float", "angle"):
             scalar = Scalar(FLOAT, c.argument("f64", name))

@@ -180,7 +180,7 @@ def convert(c: FoldingCircuit, scalar: Scalar, type: Type, is_cast: bool = False
     if type.kind == "float":
         if source.kind in ("bits", "angle"):
             raise refusal
-        is_signed = source.kind == "int" or (source.kind == "uint" and source.width < 64)
+        is_signed = source.kind == "int" or (source.kind == "uint" and c.range_of(value)[0] >= 0)
         return wrap(c, c.convert("sitofp" if is_signed else "uitofp", value, "f64"), type)
     if source.kind == "float":
         if type.kind == "bits":

@@ -29,6 +29,7 @@ _CLOSING = {_Lexer.RPAREN, _Lexer.RBRACKET, _Lexer.RBRACE}
 _PULSES = {_Lexer.CAL, _Lexer.DEFCAL, _Lexer.DEFCALGRAMMAR}
 _NUMBERS = {_Lexer.DecimalIntegerLiteral, _Lexer.HardwareQubit}
 _MAX_DIGITS = 4000
+_WINDOW = 20_000
 _FRAMES_PER_LEVEL = 24
 
 
@@ -193,11 +194,14 @@ def parse(source: Source) -> list[Node]:
 def check_statement(source: Source, line: int, column: int) -> None:
     """Raise the syntax error of the statement that starts at a place, if it has one."""
     rest = source.text.split("\n", line - 1)[-1]
-    window = rest[column - 1 : column + 20_000].rpartition("\n")[0]
+    is_cut = len(rest) > column + _WINDOW
+    window = rest[column - 1 : column + _WINDOW]
+    window = window.rpartition("\n")[0] if is_cut else window
     attempt = _Parse(source, window, line, column)
     try:
         attempt.run("statementOrScope")
     except InputError as error:
         # What runs into the end of the window may only be longer than the window.
-        if attempt.lexer.inputStream.index < len(window) and "comment" not in error.message:
+        is_inside = attempt.lexer.inputStream.index < len(window) and "comment" not in error.message
+        if is_inside or not is_cut:
             raise

@@ -1,18 +1,22 @@
-// The tokens of one OpenQASM 2 file, with errors that point at them.
+// The tokens of one OpenQASM file, with errors that point at them.
+//
+// Only a part of version 3 is read in C++. So there a surprising token is not
+// known to be an error, and the statement is left to the reference parser.
 
-#ifndef QMLIR_LIB_TRANSLATE_QASM2LEXER_H
-#define QMLIR_LIB_TRANSLATE_QASM2LEXER_H
+#ifndef QMLIR_LIB_TRANSLATE_QASMLEXER_H
+#define QMLIR_LIB_TRANSLATE_QASMLEXER_H
 
 #include "qmlir/Translate/Qasm2.h"
 
-namespace qmlir::qasm2 {
+namespace qmlir::qasm {
 
-/// The language has no global phase. Ours stands in a comment that begins so.
+/// Version 2 has no global phase. Ours stands in a comment that begins so.
 inline constexpr llvm::StringLiteral phaseComment = "// qmlir global phase: ";
 
-bool isKeyword(llvm::StringRef word);
+/// Whether `word` is a keyword, or a built-in function or constant.
+bool isKeyword(llvm::StringRef word, unsigned version);
 /// Whether a register, gate or parameter may be called `word`.
-bool isValidName(llvm::StringRef word);
+bool isValidName(llvm::StringRef word, unsigned version);
 
 struct Token {
   enum Kind : uint8_t { End, Word, Integer, Real, String, Symbol, Invalid };
@@ -30,11 +34,16 @@ struct Token {
 
 class Lexer {
 public:
-  Lexer(mlir::MLIRContext *context, SourceFile file);
+  Lexer(mlir::MLIRContext *context, SourceFile file, unsigned version);
 
   const Token &peek() const { return token; }
   Token next();
 
+  /// Whether the text from the next token on begins with `text`.
+  bool isAt(llvm::StringRef text) const {
+    return llvm::StringRef(token.text.begin(), end - token.text.begin())
+        .starts_with(text);
+  }
   /// Takes the next token if it is `symbol`.
   bool accept(char symbol);
   mlir::ParseResult expect(char symbol);
@@ -48,13 +57,19 @@ public:
   mlir::InFlightDiagnostic error(const Token &at) const;
   /// Reports that the next token is not `what`.
   mlir::ParseResult expected(const llvm::Twine &what) const;
+  /// Notes that a top-level statement starts with the next token.
+  void beginStatement() { statement = token; }
+  /// Reports that this statement is outside the part of version 3 that is read.
+  mlir::ParseResult giveUp() const;
 
+  unsigned getVersion() const { return version; }
   llvm::StringRef getPath() const { return path; }
   /// The sum of the phase comments so far.
   double getPhase() const { return phase; }
 
 private:
   void skipSpace();
+  bool skipBlockComment();
   Token::Kind scan();
 
   mlir::StringAttr path;
@@ -64,9 +79,11 @@ private:
   unsigned line = 1;
   Token token;
   Token previous;
+  Token statement;
+  unsigned version;
   double phase = 0;
 };
 
-} // namespace qmlir::qasm2
+} // namespace qmlir::qasm
 
-#endif // QMLIR_LIB_TRANSLATE_QASM2LEXER_H
+#endif // QMLIR_LIB_TRANSLATE_QASMLEXER_H

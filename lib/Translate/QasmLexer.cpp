@@ -1,34 +1,87 @@
-#include "Qasm2Lexer.h"
+#include "QasmLexer.h"
 
 #include "qmlir/Circuit/GateTable.h"
 
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/ADT/StringSet.h"
 #include "llvm/Support/ConvertUTF.h"
 
 #include <cmath>
 
 using namespace mlir;
 
-namespace qmlir::qasm2 {
+namespace qmlir::qasm {
 
 static bool isWordCharacter(char c) { return llvm::isAlnum(c) || c == '_'; }
 
-bool isKeyword(StringRef word) {
-  return llvm::is_contained<StringRef>(
-      {"barrier", "cos", "creg", "exp", "gate", "if", "include", "ln",
-       "measure", "opaque", "pi", "qreg", "reset", "sin", "sqrt", "tan"},
-      word);
+/// Of the letters beyond ASCII, only the Greek ones are known here.
+static bool startsWithGreek(StringRef text) {
+  if (text.size() < 2 || (text[0] != '\xCE' && text[0] != '\xCF') ||
+      (text[1] & 0xC0) != 0x80)
+    return false;
+  unsigned code = (text[0] & 0x1F) << 6 | (text[1] & 0x3F);
+  return (code >= 0x391 && code <= 0x3A9 && code != 0x3A2) ||
+         (code >= 0x3B1 && code <= 0x3C9);
 }
 
-bool isValidName(StringRef word) {
-  return !word.empty() && llvm::isLower(word[0]) &&
-         llvm::all_of(word, isWordCharacter) && !isKeyword(word);
+static size_t wordLength(StringRef text, unsigned version) {
+  size_t length = 0;
+  while (length < text.size()) {
+    if (isWordCharacter(text[length]))
+      ++length;
+    else if (version == 3 && startsWithGreek(text.drop_front(length)))
+      length += 2;
+    else
+      break;
+  }
+  return length;
 }
 
-Lexer::Lexer(MLIRContext *context, SourceFile file)
+bool isKeyword(StringRef word, unsigned version) {
+  static const llvm::StringSet<> shared = {
+      "barrier", "cos", "creg", "exp",   "gate", "if",   "include",
+      "measure", "pi",  "qreg", "reset", "sin",  "sqrt", "tan"};
+  // clang-format off
+  static const llvm::StringSet<> added = {
+      "OPENQASM", "angle", "arccos", "arcsin", "arctan", "array", "bit", "bool",
+      "box", "break", "cal", "case", "ceiling", "complex", "const", "continue",
+      "ctrl", "def", "default", "defcal", "defcalgrammar", "delay", "duration",
+      "durationof", "else", "end", "euler", "extern", "false", "float", "floor",
+      "for", "gphase", "im", "imag", "in", "input", "int", "inv", "let", "log",
+      "mod", "mutable", "negctrl", "nop", "output", "popcount", "pow", "pragma",
+      "qubit", "readonly", "real", "return", "rotl", "rotr", "sizeof",
+      "stretch", "switch", "tau", "true", "uint", "void", "while", "\u03C0",
+      "\u03C4"};
+  // clang-format on
+  return shared.contains(word) ||
+         (version == 3 ? added.contains(word)
+                       : word == "ln" || word == "opaque");
+}
+
+bool isValidName(StringRef word, unsigned version) {
+  return !word.empty() && wordLength(word, version) == word.size() &&
+         (version == 3 ? !llvm::isDigit(word[0]) && word != "U"
+                       : llvm::isLower(word[0])) &&
+         !isKeyword(word, version);
+}
+
+Lexer::Lexer(MLIRContext *context, SourceFile file, unsigned version)
     : path(StringAttr::get(context, file.path)), cursor(file.text.begin()),
-      end(file.text.end()), lineStart(cursor) {
+      end(file.text.end()), lineStart(cursor), version(version) {
   next();
+}
+
+bool Lexer::skipBlockComment() {
+  StringRef rest(cursor, end - cursor);
+  size_t close = rest.starts_with("/*") ? rest.find("*/", 2) : StringRef::npos;
+  if (close == StringRef::npos)
+    return false;
+  StringRef comment = rest.take_front(close + 2);
+  line += comment.count('\n');
+  if (size_t last = comment.rfind('\n'); last != StringRef::npos)
+    lineStart = cursor + last + 1;
+  cursor = comment.end();
+  return true;
 }
 
 void Lexer::skipSpace() {
@@ -36,16 +89,17 @@ void Lexer::skipSpace() {
     if (*cursor == '\n') {
       ++line;
       lineStart = ++cursor;
-    } else if (llvm::isSpace(*cursor)) {
+    } else if (*cursor == ' ' || *cursor == '\t' ||
+               (version == 2 && llvm::isSpace(*cursor))) {
       ++cursor;
     } else if (*cursor == '/' && cursor + 1 != end && cursor[1] == '/') {
       StringRef comment(cursor, std::find(cursor, end, '\n') - cursor);
       cursor = comment.end();
       double angle = 0;
-      if (comment.consume_front(phaseComment) &&
+      if (version == 2 && comment.consume_front(phaseComment) &&
           !comment.trim().getAsDouble(angle) && std::isfinite(angle))
         phase = phase == 0 ? angle : reduceAngle(phase) + reduceAngle(angle);
-    } else {
+    } else if (*cursor != '/' || !skipBlockComment()) {
       return;
     }
   }
@@ -62,8 +116,16 @@ Token::Kind Lexer::scan() {
   if (cursor == end)
     return Token::End;
   char first = *cursor;
-  if (llvm::isAlpha(first) || first == '_') {
-    skip(isWordCharacter);
+  if (size_t length =
+          llvm::isDigit(first)
+              ? 0
+              : wordLength(StringRef(cursor, end - cursor), version)) {
+    cursor += length;
+    return Token::Word;
+  }
+  if (version == 3 && first == '$' && llvm::isDigit(at(1))) {
+    ++cursor;
+    skip(llvm::isDigit);
     return Token::Word;
   }
   if (llvm::isDigit(first) || (first == '.' && llvm::isDigit(at(1)))) {
@@ -121,7 +183,7 @@ ParseResult Lexer::expect(char symbol) {
   if (accept(symbol))
     return success();
   // A missing semicolon belongs to the line that lacks it.
-  if (symbol == ';' && token.line != previous.line &&
+  if (version == 2 && symbol == ';' && token.line != previous.line &&
       token.kind != Token::Invalid) {
     Token after = previous;
     after.column += previous.text.size();
@@ -141,9 +203,11 @@ ParseResult Lexer::expectNewName(Token &name) {
   if (token.kind != Token::Word)
     return expected("a name");
   name = next();
-  if (isKeyword(name.text))
+  if (version == 3)
+    return isValidName(name.text, 3) ? ParseResult::success() : giveUp();
+  if (isKeyword(name.text, 2))
     return error(name) << "'" << name.text << "' is a keyword, not a name";
-  if (!isValidName(name.text))
+  if (!isValidName(name.text, 2))
     return error(name) << "'" << name.text
                        << "' is no name: names begin with a small letter";
   return success();
@@ -189,8 +253,14 @@ static std::string describeInvalid(StringRef text) {
   return code < 0xA0 ? message : message + " ('" + text.str() + "')";
 }
 
+ParseResult Lexer::giveUp() const {
+  return error(statement) << "this statement needs the full reader";
+}
+
 ParseResult Lexer::expected(const Twine &what) const {
   constexpr size_t maxQuoted = 40;
+  if (version == 3)
+    return giveUp();
   if (token.kind == Token::Invalid)
     return error(token) << describeInvalid(token.text);
   if (token.kind == Token::End) {
@@ -202,4 +272,4 @@ ParseResult Lexer::expected(const Twine &what) const {
                       << token.text.take_front(maxQuoted) << "'";
 }
 
-} // namespace qmlir::qasm2
+} // namespace qmlir::qasm

@@ -1,7 +1,7 @@
-// The grammar gives no precedence, so it is Qiskit's: -2^2 is -4, 2^3^2 is 512
+// Version 2 gives no precedence, so it is Qiskit's: -2^2 is -4, 2^3^2 is 512
 // and 2^-1 is 0.5.
 
-#include "Qasm2Expression.h"
+#include "QasmExpression.h"
 
 #include "qmlir/Circuit/AngleText.h"
 #include "qmlir/Limits.h"
@@ -13,10 +13,13 @@
 
 using namespace mlir;
 
-namespace qmlir::qasm2 {
+namespace qmlir::qasm {
 namespace {
 
 using Precedence = ExpressionWriter::Precedence;
+
+/// Below this, a double holds every whole number.
+constexpr double maxWhole = 0x1p53;
 
 struct Operator {
   StringLiteral symbol;
@@ -61,13 +64,31 @@ const Operator *findOperator(StringRef symbol, unsigned arity) {
 // Reading
 //===----------------------------------------------------------------------===//
 
+ParseResult ExpressionReader::read(Angle &result) {
+  Term term;
+  if (readSum(term))
+    return failure();
+  result = static_cast<const Angle &>(term);
+  return success();
+}
+
 ParseResult ExpressionReader::apply(const Token &symbol,
-                                    ArrayRef<Angle> operands, Angle &result) {
+                                    ArrayRef<Term> operands, Term &result) {
   const Operator &entry = *findOperator(symbol.text, operands.size());
   if (symbol.is('/') && operands[1] == Angle(0.0))
     return lexer.error(symbol) << "division by zero";
   if (llvm::all_of(operands, std::mem_fn(&Angle::isConstant))) {
-    result = entry.compute(operands.front().constant, operands.back().constant);
+    double a = operands.front().constant;
+    double b = operands.back().constant;
+    result = {entry.compute(a, b), symbol.kind == Token::Symbol &&
+                                       operands.front().isWhole &&
+                                       operands.back().isWhole};
+    if (result.isWhole && std::abs(result.constant) >= maxWhole)
+      return lexer.giveUp();
+    if (result.isWhole)
+      result.constant = static_cast<double>(
+          symbol.is('/') ? static_cast<int64_t>(a) / static_cast<int64_t>(b)
+                         : static_cast<int64_t>(result.constant));
     if (!std::isfinite(result.constant))
       return lexer.error(symbol)
              << "the result of '" << symbol.text << "' is not a finite number";
@@ -77,64 +98,67 @@ ParseResult ExpressionReader::apply(const Token &symbol,
   auto values = llvm::map_to_vector(operands, [&](const Angle &angle) {
     return materialize(builder, loc, angle);
   });
-  result = builder
-               .create(loc, builder.getStringAttr(entry.operation), values,
-                       builder.getF64Type())
-               ->getResult(0);
+  Operation *op = builder.create(loc, builder.getStringAttr(entry.operation),
+                                 values, builder.getF64Type());
+  result = {Angle(op->getResult(0))};
   return success();
 }
 
-ParseResult ExpressionReader::readSum(Angle &result) {
+ParseResult ExpressionReader::readSum(Term &result) {
   if (readProduct(result))
     return failure();
   while (lexer.peek().is('+') || lexer.peek().is('-')) {
     Token symbol = lexer.next();
-    Angle right;
+    Term right;
     if (readProduct(right) || apply(symbol, {result, right}, result))
       return failure();
   }
   return success();
 }
 
-ParseResult ExpressionReader::readProduct(Angle &result) {
+ParseResult ExpressionReader::readProduct(Term &result) {
   if (readUnary(result))
     return failure();
   while (lexer.peek().is('*') || lexer.peek().is('/')) {
     Token symbol = lexer.next();
-    if (symbol.is('*') && lexer.peek().is('*'))
+    if (lexer.getVersion() == 2 && symbol.is('*') && lexer.peek().is('*'))
       return lexer.error(symbol) << "OpenQASM 2 writes a power with '^'";
-    Angle right;
+    Term right;
     if (readUnary(right) || apply(symbol, {result, right}, result))
       return failure();
   }
   return success();
 }
 
-ParseResult ExpressionReader::readUnary(Angle &result) {
+ParseResult ExpressionReader::readUnary(Term &result) {
   llvm::SaveAndRestore nested(depth, depth + 1);
   if (depth > limits().nesting)
     return lexer.error(lexer.peek()) << "this expression is nested more than "
                                      << limits().nesting << " deep";
-  if (lexer.accept('+'))
+  if (lexer.getVersion() == 2 && lexer.accept('+'))
     return readUnary(result);
   if (!lexer.peek().is('-'))
     return readPower(result);
   Token symbol = lexer.next();
-  return failure(readUnary(result) || apply(symbol, {Angle(result)}, result));
+  return failure(readUnary(result) || apply(symbol, {Term(result)}, result));
 }
 
-ParseResult ExpressionReader::readPower(Angle &result) {
+ParseResult ExpressionReader::readPower(Term &result) {
   if (readAtom(result))
     return failure();
-  if (!lexer.peek().is('^'))
+  // Such as `0x1` or `2im`, of which only the first digits have been read.
+  if (lexer.getVersion() == 3 &&
+      (lexer.peek().kind == Token::Word || lexer.isAt("**")))
+    return lexer.giveUp();
+  if (lexer.getVersion() == 3 || !lexer.peek().is('^'))
     return success();
   Token symbol = lexer.next();
-  Angle exponent;
+  Term exponent;
   return failure(readUnary(exponent) ||
                  apply(symbol, {result, exponent}, result));
 }
 
-ParseResult ExpressionReader::readAtom(Angle &result) {
+ParseResult ExpressionReader::readAtom(Term &result) {
   Token::Kind kind = lexer.peek().kind;
   if (kind == Token::Word)
     return readWord(result);
@@ -143,7 +167,9 @@ ParseResult ExpressionReader::readAtom(Angle &result) {
   if (kind != Token::Integer && kind != Token::Real)
     return lexer.expected("an expression");
   Token number = lexer.next();
-  result = 0.0;
+  result = {0.0, lexer.getVersion() == 3 && kind == Token::Integer};
+  if (result.isWhole && number.text.size() > 15)
+    return lexer.giveUp();
   // The quick conversion also fails on underflow, which only rounds to zero.
   if (std::from_chars(number.text.begin(), number.text.end(), result.constant)
               .ec != std::errc() &&
@@ -153,24 +179,30 @@ ParseResult ExpressionReader::readAtom(Angle &result) {
   return success();
 }
 
-ParseResult ExpressionReader::readWord(Angle &result) {
+ParseResult ExpressionReader::readWord(Term &result) {
   Token word = lexer.next();
-  if (word.text == "pi") {
-    result = pi;
+  bool isNew = lexer.getVersion() == 3;
+  if (word.text == "pi" || word.text == "\u03C0") {
+    result = {pi};
     return success();
   }
-  if (Value formal = formals.lookup(word.text)) {
-    if (isQuantum(formal.getType()))
+  std::optional<Value> named = lookup(word.text);
+  if (named && *named) {
+    if (isQuantum(named->getType()))
       return lexer.error(word)
              << "'" << word.text << "' is a qubit, not a number";
-    result = formal;
+    result = {Angle(*named)};
     return success();
   }
+  if (isNew && !named && !isKeyword(word.text, 3))
+    return lexer.error(word) << "'" << word.text << "' is not declared";
+  if (isNew && (named || !findOperator(word.text, 1)))
+    return lexer.giveUp();
   if (!findOperator(word.text, 1))
     return lexer.error(word)
            << "'" << word.text << "' is not a parameter, a function or 'pi'";
   return failure(lexer.expect('(') || readSum(result) || lexer.expect(')') ||
-                 apply(word, {Angle(result)}, result));
+                 apply(word, {Term(result)}, result));
 }
 
 //===----------------------------------------------------------------------===//
@@ -234,4 +266,4 @@ bool ExpressionWriter::append(std::string &text, const Angle &angle) {
   return expression.has_value();
 }
 
-} // namespace qmlir::qasm2
+} // namespace qmlir::qasm
