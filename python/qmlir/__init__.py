@@ -3,9 +3,12 @@
 # Names load on first use, so that `quantum-opt` starts without the bindings.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._batch import batch, sweep
+    from ._builder import Builder
     from ._check import Verdict, check
     from ._compile import compile
     from ._count import Counts, count
+    from ._draw import draw
     from ._errors import CompileError, Error, InputError, RunError, UsageError, VerificationError
     from ._frontends import load, loads
     from ._frontends.source import Frontend, Source
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Builder",
     "CompileError",
     "Counts",
     "Error",
@@ -32,9 +36,11 @@ __all__ = [
     "UsageError",
     "Verdict",
     "VerificationError",
+    "batch",
     "check",
     "compile",
     "count",
+    "draw",
     "from_qiskit",
     "jit",
     "limits",
@@ -42,10 +48,12 @@ __all__ = [
     "loads",
     "record",
     "run",
+    "sweep",
     "to_qiskit",
 ]
 
 _HOMES = {
+    "Builder": "_builder",
     "Executable": "_run",
     "Result": "_run",
     "run": "_run",
@@ -69,6 +77,9 @@ _HOMES = {
     "limits": "_limits",
     "from_qiskit": "_qiskit",
     "to_qiskit": "_qiskit",
+    "draw": "_draw",
+    "batch": "_batch",
+    "sweep": "_batch",
     "load": "_frontends",
     "loads": "_frontends",
 }

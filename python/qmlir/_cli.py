@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -18,6 +19,7 @@ _COMMANDS = {
     "run": ("simulate a program", "in.qasm --shots 1000 --seed 1"),
     "count": ("count qubits and gates", "in.qasm --basis u,cx --json"),
     "check": ("decide whether two programs agree", "in.qasm out.qasm"),
+    "draw": ("draw a program as text or SVG", "in.qasm -o in.svg"),
 }
 
 
@@ -69,6 +71,12 @@ def _execute(words: Sequence[str]) -> int:
     except Error as error:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, UsageError) else 1
+    except (MemoryError, RecursionError) as error:
+        reason = (
+            "nested too deeply" if isinstance(error, RecursionError) else "too large for memory"
+        )
+        print(Error(f"the program is {reason}"), file=sys.stderr)
+        return 1
     except BrokenPipeError:
         return 141
     except KeyboardInterrupt:
@@ -80,6 +88,9 @@ def run() -> NoReturn:
     # Counts may have any number of digits.
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
+    # Python would not act on an interrupt until a pass had ended.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = _execute(sys.argv[1:])
     sys.stderr.flush()
     os._exit(status)

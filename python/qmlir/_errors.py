@@ -38,11 +38,11 @@ class Error(Exception):
 
     def _render(self, severity: str) -> str:
         place = ":".join(str(part) for part in (self.file, self.line, self.column) if part)
-        text = _printable(f"{place or 'qmlir'}: {severity}: {self.message}")
+        text = printable(f"{place or 'qmlir'}: {severity}: {self.message}")
         if self.source_line is None or self.column is None:
             return text
         start = max(0, min(self.column - _WIDTH // 2, len(self.source_line) - _WIDTH))
-        shown = _printable(self.source_line[start : start + _WIDTH])
+        shown = printable(self.source_line[start : start + _WIDTH])
         indent = "".join(map(_blank, shown[: self.column - 1 - start]))
         return f"{text}\n{shown}\n{indent}^"
 
@@ -67,7 +67,7 @@ class UsageError(Error, ValueError):
     """An option has a value that makes no sense."""
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Replace what would steer a terminal, one character for one."""
     return "".join(c if c.isprintable() or c in "\t\n" else "\ufffd" for c in text)
 

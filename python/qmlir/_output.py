@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import signal
 import stat
 import sys
 from collections.abc import Container, Iterator, Mapping
@@ -29,6 +30,20 @@ def _is_stream(path: str) -> bool:
     )
 
 
+@contextlib.contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Turn a signal that would end the process into an exception, so that drafts are removed."""
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) is signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+@_unwinding_on_signals()
 def write_outputs(outputs: Mapping[str, bytes], executable: Container[str] = ()) -> None:
     """Write each path's data, "-" being standard output.
 

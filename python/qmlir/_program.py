@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from ._diagnostics import attempt
-from ._errors import CompileError, Error, InputError
+from ._errors import CompileError, Error, InputError, UsageError
 from ._native import ir, native
 from ._sources import Sources
 
@@ -73,8 +73,38 @@ class Program:
         data = write(self, format, **options)
         return data if target_named(format).is_binary or options.get("bitcode") else data.decode()
 
+    def transform(self, *passes: str | Callable[[ir.Module], object]) -> Program:
+        """Return a copy on which passes have run, in order.
+
+        A pass is a pipeline's text, such as "convert-mem-to-val,peephole", or a
+        function that changes the module it is given. The IR is verified after each.
+        """
+        self._verify_if_shared()
+        copy = self._copy()
+        copy._is_flat = False
+        for step in passes:
+            if isinstance(step, str):
+                try:
+                    copy._run([step])
+                except ValueError as error:
+                    raise UsageError(f"cannot run '{step}': {str(error).strip()}") from None
+            else:
+                with copy.module.context, ir.Location.unknown():
+                    step(copy.module)
+            copy._attempt(lambda module: native.verify(module) or None)
+        return copy
+
     def __repr__(self) -> str:
         return f"<qmlir.Program {self._sources.name!r}>"
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows."""
+        from ._draw import draw
+
+        try:
+            return draw(self, "svg", max_operations=200)
+        except Error:
+            return None
 
     def __getstate__(self) -> dict[str, Any]:
         """The IR is pickled as bytecode."""

@@ -1,6 +1,7 @@
 """The Python interface, and building IR from Python."""
 
 import importlib.metadata
+import importlib.resources
 import pickle
 
 import pytest
@@ -141,3 +142,22 @@ def test_a_nested_module_is_left_alone():
     inner = "q.circuit private @f() q.circuit @g() { q.call @f() : () -> () q.return }"
     text = f"module {{ {inner} }} q.circuit @main() {{ q.return }}"
     assert "q.call @f" in qmlir.compile(qmlir.loads(text), basis="u,cx").emit()
+
+
+def test_a_python_pass_runs_inside_a_pipeline():
+    def drop_barriers(module):
+        for op in list(module.body.operations[0].regions[0].blocks[0].operations):
+            if op.name == "q.barrier":
+                op.erase()
+
+    program = qmlir.loads(HEADER + "qreg q[1]; x q; barrier q; x q;")
+    result = program.transform("expand-broadcasts", drop_barriers, "convert-mem-to-val,peephole")
+    assert (qmlir.count(program).gates, qmlir.count(result).gates) == (2, 0)
+    with pytest.raises(qmlir.UsageError, match="no-such-pass"):
+        program.transform("no-such-pass")
+    with pytest.raises(qmlir.CompileError, match="terminator"):
+        program.transform(lambda m: [*m.body.operations[0].regions[0].blocks[0]][-1].erase())
+
+
+def test_the_package_is_typed():
+    assert (importlib.resources.files("qmlir") / "py.typed").is_file()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import functools
+from collections.abc import Callable
 from typing import Any
 
 from .._errors import UsageError
@@ -76,9 +78,14 @@ _loaded: list[Program] = []
 """Freeing a large program takes a tenth of the time, so it is kept until the exit."""
 
 
-def load_input(arguments: argparse.Namespace, path: str) -> Program:
+def loader(arguments: argparse.Namespace, path: str) -> Callable[[], Program]:
     options = {n: value for n in _FRONTEND_OPTIONS if (value := getattr(arguments, n)) is not None}
-    _loaded.append(load(path, arguments.format, include=arguments.include or (), **options))
+    include = arguments.include or ()
+    return functools.partial(load, path, arguments.format, include=include, **options)
+
+
+def load_input(arguments: argparse.Namespace, path: str) -> Program:
+    _loaded.append(loader(arguments, path)())
     return _loaded[-1]
 
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from typing import Any
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from .._compile import compile_in_place
-from .._errors import UsageError
+from .._errors import Error, UsageError
 from .._options import DEFAULTS
 from .._output import write_outputs
-from .._targets import TARGETS, format_for, target_named, write
+from .._program import Program
+from .._targets import TARGETS, format_for, suffix_for, target_named, write
 from .arguments import (
     add_assumptions,
     add_inputs,
@@ -19,7 +22,11 @@ from .arguments import (
     as_json,
     load_input,
     options_of,
+    program_inputs,
 )
+from .many import Item, add_many, conclude, for_each, is_many, items_of
+from .progress import progress, say
+from .savings import Explanation, Totals, before_and_after, overview, totals
 
 
 def _numbers(text: str) -> list[int]:
@@ -27,11 +34,11 @@ def _numbers(text: str) -> list[int]:
 
 
 def add_arguments(add: Any) -> None:
-    add_inputs(add)
+    add_inputs(add, "+")
     add_assumptions(add)
     add_optimization(add, DEFAULTS.level)
     formats = ", ".join(TARGETS.builtin)
-    add("-o", "--output", metavar="OUT", default="-", help="the file (default: standard output)")
+    add("-o", "--output", metavar="OUT", default="-", help="a file, or a folder (default: stdout)")
     add("--emit", metavar="FORMAT", help=f"{formats} (default: by OUT's suffix, else the input's)")
     add("--bitcode", action="store_true", help="QIR as bitcode (default: if OUT ends in .bc)")
     add("--no-entrypoint", action="store_true", help="an object without main, and its header")
@@ -40,6 +47,77 @@ def add_arguments(add: Any) -> None:
     add("--seed", type=int, metavar="N", help="for the router")
     add("--report", metavar="FILE", help="write the counts before and after, and times, as JSON")
     add("--verify", action="store_true", help="check the result against the input")
+    add("--explain", action="store_true", help="list what each pass saved")
+    add("-q", "--quiet", action="store_true", help="no table and no progress")
+    add_many(add)
+
+
+class _Compiled(NamedTuple):
+    data: bytes
+    format: str
+    header: bytes | None
+    report: dict[str, Any] | None
+    before: Totals
+    after: Totals
+    remarks: list[str]
+
+
+def _compile(
+    program: Program, arguments: argparse.Namespace, show: Callable[[str], object] = lambda _: None
+) -> _Compiled:
+    path = arguments.output
+    emit = arguments.emit or format_for(path, program._format)
+    options: dict[str, Any] = {}
+    if arguments.bitcode or (emit.startswith("qir") and path.lower().endswith(".bc")):
+        options["bitcode"] = True
+    if arguments.no_entrypoint:
+        options["entrypoint"] = False
+    is_binary = target_named(emit).is_binary or "bitcode" in options
+    if is_binary and path == "-" and sys.stdout.isatty():
+        raise UsageError(f"{emit} is not for a terminal; name a file with -o")
+
+    settings = options_of(arguments, "args")
+    settings.validate()
+    if arguments.args:
+        from .._binding import bind
+
+        bind(program, program_inputs(arguments))
+    # A script that pipes the result gets no table.
+    has_table = not arguments.quiet and (path != "-" or sys.stderr.isatty())
+    has_report = arguments.report is not None
+    counts_here = arguments.explain or (has_table and not has_report)
+    before = totals(program, not arguments.explain) if counts_here else {}
+    explanation = Explanation(before) if arguments.explain else None
+
+    def observe(name: str, program: Program) -> None:
+        if explanation:
+            explanation.observe(name, program)
+        show(f"compiling, past {name}")
+
+    show("compiling")
+    compile_in_place(program, settings, emit, has_report, arguments.verify, observe)
+    show("writing")
+    after = totals(program, not arguments.explain) if counts_here else {}
+    if program.report:
+        before, after = (program.report[side] or {} for side in ("before", "after"))
+    remarks = [str(explanation)] if explanation else []
+    if program.verdict is not None:
+        remarks.append(f"verify: {program.verdict}")
+    return _Compiled(
+        write(program, emit, **options),
+        emit,
+        write(program, "header") if arguments.no_entrypoint and path != "-" else None,
+        program.report,
+        *((before, after) if has_table else ({}, {})),
+        remarks,
+    )
+
+
+def _save(result: _Compiled, path: str, others: dict[str, bytes]) -> None:
+    outputs = {path: result.data}
+    if result.header is not None:
+        outputs[os.path.splitext(path)[0] + ".h"] = result.header
+    write_outputs(outputs | others, executable=[path] if result.format == "exe" else [])
 
 
 def _check_paths(arguments: argparse.Namespace) -> None:
@@ -48,36 +126,70 @@ def _check_paths(arguments: argparse.Namespace) -> None:
         return
     if os.path.realpath(report) == os.path.realpath(arguments.output) != os.devnull:
         raise UsageError("--report and the output cannot go to the same place")
-    if report != "-" and os.path.realpath(report) == os.path.realpath(arguments.inputs[0]):
+    if report != "-" and os.path.realpath(report) in map(os.path.realpath, arguments.inputs):
         raise UsageError("--report would overwrite the input")
+
+
+def _stems(paths: list[str]) -> dict[str, str]:
+    """Name each output as its input is named below the folder that all inputs share."""
+    whole = {path: os.path.abspath(path) for path in paths}
+    root = os.path.commonpath([os.path.dirname(path) for path in whole.values()])
+    names = {path: os.path.relpath(whole[path], root) for path in paths}
+    uses = Counter(os.path.splitext(name)[0] for name in set(names.values()))
+    stems = {path: os.path.splitext(name)[0] for path, name in names.items()}
+    return {path: stem if uses[stem] == 1 else names[path] for path, stem in stems.items()}
+
+
+def _execute_many(arguments: argparse.Namespace) -> int:
+    folder, items = arguments.output, items_of(arguments)
+    if folder == "-" or (os.path.exists(folder) and not os.path.isdir(folder)):
+        raise UsageError("many results need a folder; name one with -o")
+    arguments.output = os.path.join(folder, "")
+    options_of(arguments).validate()
+    stems = _stems(arguments.inputs)
+    inputs = set(map(os.path.realpath, arguments.inputs))
+    results: dict[Item, _Compiled] = {}
+
+    def deliver(item: Item, result: _Compiled) -> None:
+        name = ".".join([stems[item.path], *(part.replace(os.sep, "_") for part in item.point)])
+        path = os.path.join(
+            folder, name + (".bc" if arguments.bitcode else suffix_for(result.format))
+        )
+        if os.path.realpath(path) in inputs:
+            raise Error("the result would overwrite this input; name another folder", path)
+        try:
+            os.makedirs(os.path.dirname(path), exist_ok=True)
+        except OSError as error:
+            raise Error(f"cannot make this folder: {error.strerror}", error.filename) from None
+        _save(result, path, {})
+        results[item] = result._replace(data=b"", header=None)
+
+    errors = for_each(arguments, items, _compile, deliver)
+    done = [(str(item), results[item]) for item in items if item in results]
+    if arguments.report is not None:
+        reports = {item: {"error": str(error)} for item, error in errors.items()}
+        reports |= {item: result.report or {} for item, result in results.items()}
+        write_outputs({arguments.report: as_json({str(item): reports[item] for item in items})})
+    for name, result in done:
+        for remark in result.remarks:
+            say(f"{name}:\n{remark}\n" if "\n" in remark else f"{name}: {remark}")
+    if done and not arguments.quiet:
+        say(overview([(name, result.before, result.after) for name, result in done]))
+    return conclude(arguments, items, errors)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     _check_paths(arguments)
     if arguments.emit:
         target_named(arguments.emit)
-    program = load_input(arguments, arguments.inputs[0])
-    path = arguments.output
-    emit = arguments.emit or format_for(path, program._format)
-    options: dict[str, Any] = {}
-    if arguments.bitcode or (emit.startswith("qir") and path.lower().endswith(".bc")):
-        options["bitcode"] = True
-    if arguments.no_entrypoint:
-        options["entrypoint"] = False
-    if (
-        (target_named(emit).is_binary or "bitcode" in options)
-        and path == "-"
-        and sys.stdout.isatty()
-    ):
-        raise UsageError(f"{emit} is not for a terminal; name a file with -o")
-    wants_report = arguments.report is not None
-    compile_in_place(program, options_of(arguments), emit, wants_report, arguments.verify)
-    outputs = {path: write(program, emit, **options)}
-    if arguments.no_entrypoint and path != "-":
-        outputs[os.path.splitext(path)[0] + ".h"] = write(program, "header")
-    if wants_report:
-        outputs[arguments.report] = as_json(program.report)
-    write_outputs(outputs, executable=[path] if emit == "exe" else [])
-    if program.verdict is not None:
-        print(f"verify: {program.verdict}", file=sys.stderr)
+    if is_many(arguments) or arguments.output.endswith(os.sep):
+        return _execute_many(arguments)
+    is_typed = arguments.inputs == ["-"] and sys.stdin.isatty()
+    with progress(not (arguments.quiet or is_typed)) as show:
+        show("reading")
+        result = _compile(load_input(arguments, arguments.inputs[0]), arguments, show)
+    report = {} if arguments.report is None else {arguments.report: as_json(result.report)}
+    _save(result, arguments.output, report)
+    for text in filter(None, [before_and_after(result.before, result.after), *result.remarks]):
+        print(text, file=sys.stderr)
     return 0

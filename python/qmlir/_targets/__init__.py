@@ -60,6 +60,13 @@ def format_for(path: str, current: str) -> str:
     return current if not formats or current in formats else formats[0]
 
 
+def suffix_for(format: str) -> str:
+    """Return the usual suffix of a file in a format, which may be none."""
+    family = "mlir" if format.startswith("mlir-") else format
+    suffixes = (suffix for suffix, formats in _SUFFIXES.items() if family in formats)
+    return next(suffixes, "") or next(iter(target_named(format).suffixes), "")
+
+
 def write(program: Program, format: str, **options: Any) -> bytes:
     target = target_named(format)
     if unknown := sorted(options.keys() - set(target.options)):
