@@ -11,6 +11,8 @@ from ._synthesis import decompose_controls, lower_modifiers
 from ._targets.target import Target
 
 _CONTROL_FLOW = {"scf.for", "scf.while", "scf.if", "scf.index_switch", "q.call", "qs.call"}
+_FIXED_ANGLE_FORMATS = {"eqasm", "qir-adaptive"}
+"""These have loops, but their hardware need not compute angles."""
 
 
 def _has_angles(basis: Sequence[str]) -> bool:
@@ -44,7 +46,7 @@ def _approximation(program: Program, options: Options, basis: Sequence[str]) -> 
 
 def normalize(program: Program) -> Iterator[str]:
     """Yield the passes that bring any program into the q dialect, with SSA variables."""
-    yield "convert-val-to-mem"
+    yield from ("convert-val-to-mem", "promote-variables")
 
 
 def _unroll(program: Program) -> Iterator[str]:
@@ -52,6 +54,9 @@ def _unroll(program: Program) -> Iterator[str]:
     yield "lower-affine"
     yield from lower_modifiers(program, keep_controls=True)
     yield "flatten"
+    if "memref.alloca" in program._operations():
+        # Unrolling can make the indices of an array constant, and so its elements.
+        yield from ("promote-variables", "flatten")
     # Expansion can make the exponent of a power, or a gate argument, known.
     yield from lower_modifiers(program, keep_controls=True)
 
@@ -101,8 +106,8 @@ def pipeline(
     if keeps_structure:
         yield from normalize(program)
         if level:
-            loops = f"loop-boundary={loop_boundary and level >= 2}"
-            loops = f"{loops} run-time-angles={_has_angles(basis)}".lower()
+            sums = _has_angles(basis) and program._format not in _FIXED_ANGLE_FORMATS
+            loops = f"loop-boundary={loop_boundary and level >= 2} run-time-angles={sums}".lower()
             yield from _optimize_structure(program, level, loops)
         elif not keeps_modifiers:
             yield from lower_modifiers(program, keep_controls=True)
