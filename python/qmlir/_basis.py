@@ -12,9 +12,11 @@ from ._program import Program
 _ALWAYS_ALLOWED = {"measure", "reset", "barrier", "delay"}
 
 
-def _opaque_gates(program: Program) -> set[str]:
+def opaque_gates(program: Program) -> list[str]:
+    """Return those that have a name which a basis can list."""
     outline = native.outline(program._module)
-    return {name.decode(errors="replace") for _, name, has_body in outline if not has_body}
+    names = (name.decode(errors="replace") for _, name, has_body in outline if not has_body)
+    return [name for name in names if re.fullmatch(r"[\w.$]+", name)]
 
 
 def parse_basis(basis: str | Iterable[str] | None, program: Program) -> list[str]:
@@ -26,11 +28,10 @@ def parse_basis(basis: str | Iterable[str] | None, program: Program) -> list[str
     names = basis.replace(",", " ").split() if isinstance(basis, str) else list(basis)
     if not names:
         raise UsageError("the basis is empty")
-    opaque = _opaque_gates(program)
+    opaque = set(opaque_gates(program))
     names = [name if name in opaque else name.lower() for name in names]
     for name in names:
-        is_opaque = name in opaque and re.fullmatch(r"[\w.$]+", name)
-        if not (name in GATES or name in _ALWAYS_ALLOWED or name == "clifford+t" or is_opaque):
+        if not (name in GATES or name in _ALWAYS_ALLOWED or name == "clifford+t" or name in opaque):
             known = ", ".join(gate for gate in GATES if gate != "gphase")
             raise UsageError(f"the basis names '{name}', which is none of clifford+t, {known}")
     return names

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import itertools
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ._basis import parse_basis
-from ._errors import CompileError, VerificationError
+from ._errors import CompileError, UsageError, VerificationError
 from ._frontends import load
 from ._options import DEFAULTS, Options
 from ._pipelines import pipeline
 from ._program import Program
 from ._sources import Path
 from ._targets import target_named
+
+Pass = str | tuple[str, Callable[[], None]]
+"""A pass in MLIR's notation, or a name and what Python does under it."""
 
 
 def private_copy(program: Program | Path) -> Program:
@@ -38,27 +42,60 @@ def _error_sum(program: Program, name: str) -> float:
     return float(attributes[name].value) if name in attributes else 0.0
 
 
-def _run_pipeline(
-    program: Program,
-    options: Options,
-    basis: list[str],
-    observer: Callable[[str, Program], None] | None,
+def layout_of(program: Program) -> dict[str, list[int]] | None:
+    """Return the physical qubit of each qubit of a routed program, at its start and its end."""
+    attributes = program._module.operation.attributes
+    names = {side: f"q.{side}_layout" for side in ("initial", "final")}
+    if not all(name in attributes for name in names.values()):
+        return None
+    return {side: list(attributes[name]) for side, name in names.items()}
+
+
+def _passes(program: Program, options: Options) -> Iterable[Pass]:
+    """Check the basis and the device. The passes are chosen one by one, as they are run."""
+    target = target_named(program._format)
+    names = target.basis if options.basis is None else options.basis
+    device = None
+    if options.backend is not None:
+        from ._mapping.backend import read_backend
+
+        names, device = read_backend(options.backend)
+    elif options.coupling is not None:
+        from ._mapping.device import device_of
+
+        device = device_of(options.coupling)
+    basis = parse_basis(names, program)
+    if device is not None:
+        from ._mapping.steps import map_to_device
+
+        return map_to_device(program, options, basis, target, device)
+    if options.initial_layout is not None:
+        raise UsageError("an initial layout needs a coupling map")
+    return pipeline(program, options, basis, target)
+
+
+def _run_passes(
+    program: Program, passes: Iterable[Pass], observer: Callable[[str, Program], None] | None
 ) -> list[dict[str, Any]]:
     """Return the name and time of each pass."""
-    target = target_named(program._format)
     timings: list[dict[str, Any]] = []
     start = time.perf_counter()
-    for step in pipeline(program, options, basis, target):
-        program._run([step])
+    for step in passes:
+        if isinstance(step, str):
+            name = step.partition("{")[0]
+            program._run([step])
+        else:
+            name, action = step
+            action()
         # Constants can show that an operation gets one qubit twice.
-        if not program._is_flat and step in ("flatten", "inline-circuits"):
+        if not program._is_flat and name in ("flatten", "inline-circuits"):
             program._verify()
         end = time.perf_counter()
-        timings.append({"name": step.partition("{")[0], "seconds": end - start})
+        timings.append({"name": name, "seconds": end - start})
         if observer:
-            observer(timings[-1]["name"], program)
+            observer(name, program)
         start = time.perf_counter()
-    program._is_flat &= not target.takes_states
+    program._is_flat &= not target_named(program._format).takes_states
     return timings
 
 
@@ -89,15 +126,22 @@ def compile_in_place(
     """`observer` is called after each pass, with its name."""
     options.validate()
     program._format = emit or program._format
-    default = target_named(program._format).basis
-    basis = parse_basis(default if options.basis is None else options.basis, program)
+    passes = _passes(program, options)
     if options.args:
         from ._binding import bind
 
         bind(program, options.args)
     before = _counts_or_none(program) if report else None
     original = program._copy() if verify else None
-    timings = _run_pipeline(program, options, basis, observer)
+    if program._format == "qcis":
+        from ._targets import qcis
+
+        passes = itertools.chain([("record", lambda: qcis.straighten(program))], passes)
+    timings = _run_passes(program, passes, observer)
+    if report and program._format == "qcis":
+        program._details["measurements"] = qcis.measurements(program)
+    if layout := layout_of(program):
+        program._details["layout"] = layout
     if original:
         _verify(original, program, options)
     if report:
@@ -124,6 +168,10 @@ def compile(
     drop_unmeasured: bool = False,
     threads: int | None = None,
     args: Mapping[str, Any] | None = None,
+    coupling: Any = None,
+    initial_layout: Sequence[int] | None = None,
+    seed: int | None = None,
+    backend: Any = None,
     emit: str | None = None,
     report: bool = False,
     verify: bool = False,
@@ -139,6 +187,11 @@ def compile(
         drop_unmeasured: keep only the measurement results, not the final state.
         threads: the most threads to use. The result does not depend on it.
         args: values for some of the program's inputs, which become constants.
+        coupling: the device to route for: a name such as "grid:3x4", a list of
+            edges, a JSON file or its contents, or a Qiskit `CouplingMap`.
+        initial_layout: the physical qubit on which each qubit starts.
+        seed: for the router's choices.
+        backend: a Qiskit `BackendV2`, in place of `basis` and `coupling`.
         emit: the format to compile for, and the result's default. Loops are
             unrolled first for a format that has none.
         report: whether to fill in the result's `report`.
@@ -146,4 +199,7 @@ def compile(
             `verdict`. A difference raises `VerificationError`.
     """
     options = Options(level, basis, tolerance, epsilon, assume_zero, drop_unmeasured, threads, args)
+    options = options._replace(
+        coupling=coupling, initial_layout=initial_layout, seed=seed, backend=backend
+    )
     return compile_in_place(private_copy(program), options, emit, report, verify)

@@ -32,6 +32,10 @@ class Options(NamedTuple):
             raise UsageError(f"epsilon is at least 1e-14 and below 1, not {self.epsilon!r}")
         if self.threads is not None and not 1 <= self.threads <= 1024:
             raise UsageError(f"the number of threads is from 1 to 1024, not {self.threads!r}")
+        if self.seed is not None and not hasattr(self.seed, "__index__"):
+            raise UsageError(f"the seed is a whole number, not {self.seed!r}")
+        if self.backend is not None and not (self.coupling is None and self.basis is None):
+            raise UsageError("a back end brings its own basis and coupling")
 
 
 DEFAULTS = Options()

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import importlib.util
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from .._compile import layout_of, private_copy
 from .._errors import CompileError, UsageError
-from .._frontends import load
 from .._program import Program
 from .._sources import Path
 from . import dense, qcec, sparse
 from .gate_list import GateList, Unsupported, gate_list
+from .layouts import undo_routing
 from .problem import Problem, line_up
 
 DEFAULT_TOLERANCE = 1e-9
@@ -79,6 +81,17 @@ def _decide(problem: Problem, timeout: float) -> Verdict:
     return Verdict(True, "shown by simulation") if answer[0] else _differ(answer[1])
 
 
+def _bind(programs: list[Program], args: Mapping[str, Any]) -> None:
+    """An input may be missing from one program, which has had it bound already."""
+    from .._binding import bind
+    from .._signature import signature
+
+    names = [{port.name for port in signature(program).arguments} for program in programs]
+    known = set.union(*names)
+    for program, own in zip(programs, names, strict=True):
+        bind(program, {name: value for name, value in args.items() if name not in known - own})
+
+
 def check(
     first: Program | Path,
     second: Program | Path,
@@ -87,29 +100,34 @@ def check(
     assume_zero: bool = False,
     drop_unmeasured: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
+    args: Mapping[str, Any] | None = None,
 ) -> Verdict:
     """Decide whether two programs give the same results and final state on every input.
+
+    A routed program is compared under its layouts. Its other qubits start at zero
+    and are discarded.
 
     Args:
         tolerance: the infidelity between them that still counts as equal.
         assume_zero: compare them only on the all-zero input.
         drop_unmeasured: compare only their measurement results.
         timeout: the seconds that mqt.qcec may take on a large pair.
+        args: values for the programs' inputs.
     """
     if not 1e-20 <= tolerance < float("inf"):
         raise UsageError(f"the tolerance is at least 1e-20, not {tolerance!r}")
     if not 0 < timeout < 1e6:
         raise UsageError(f"the timeout is a positive number of seconds, not {timeout!r}")
-    programs = [
-        source if isinstance(source, Program) else load(source) for source in (first, second)
-    ]
+    programs = [private_copy(source) for source in (first, second)]
+    if args:
+        _bind(programs, args)
     lists: list[GateList] = []
     for program in programs:
-        program._verify_if_shared()
         try:
             lists.append(gate_list(program))
         except (Unsupported, CompileError) as error:
             why = error.message if isinstance(error, CompileError) else error
             return Verdict(None, f"{program._sources.name} is no plain list of gates: {why}")
+    lists = undo_routing(lists, [layout_of(program) for program in programs])
     problem = line_up(lists[0], lists[1], assume_zero, drop_unmeasured, tolerance)
     return Verdict(False, problem) if isinstance(problem, str) else _decide(problem, timeout)

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._gate_table import GATES
-from .._native import ir, native
+from .._inspect import symbols
+from .._native import native
 from .._program import Program
+from .._signature import signature
 
 Label = tuple[str, int]
 """A register's name, and an index into it."""
@@ -168,22 +170,7 @@ class _Reader:
             self.copy([bit], 1, place, guards)
 
 
-def _find_entry(module: ir.Module) -> Any:
-    circuits = [
-        op.operation
-        for op in module.body.operations
-        if op.operation.name == "q.circuit" and len(op.regions[0].blocks)
-    ]
-    for found in (
-        [op for op in circuits if "q.entry" in op.attributes],
-        [op for op in circuits if op.attributes["sym_name"].value == "main"],
-        [op for op in circuits if "sym_visibility" not in op.attributes],
-    ):
-        if len(found) == 1:
-            return found[0]
-    raise Unsupported("it has no single entry circuit")
-
-
 def gate_list(program: Program) -> GateList:
     """Inline and unroll a valid program, but lower and optimize nothing."""
-    return _Reader().read_entry(_find_entry(program._flattened()._module))
+    flat = program._flattened()
+    return _Reader().read_entry(symbols(flat)[signature(flat).name])

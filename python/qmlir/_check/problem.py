@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from .gate_list import GateList, Label, Step
@@ -27,11 +27,11 @@ class Problem:
         return {"{}[{}]".format(*self.labels[q]): s for q, s in states.items() if s != "0"}
 
 
-def _renumber(steps: list[Step], places: Sequence[int]) -> list[Step]:
+def renumber(steps: list[Step], places: Sequence[int] | Mapping[int, int]) -> list[Step]:
     return [s._replace(qubits=tuple(places[q] if q >= 0 else q for q in s.qubits)) for s in steps]
 
 
-def _last_measurements(steps: list[Step]) -> dict[tuple[int, int], int]:
+def last_measurements(steps: list[Step], with_local: bool = False) -> dict[tuple[int, int], int]:
     """Return the positions of measurements after which neither qubit nor bit is touched."""
     qubits: set[int] = set()
     bits: set[int] = set()
@@ -39,7 +39,7 @@ def _last_measurements(steps: list[Step]) -> dict[tuple[int, int], int]:
     for position, step in reversed(list(enumerate(steps))):
         if step.name == "measure" and step.bit is not None and not step.guards:
             key = step.qubits[0], step.bit
-            if min(key) >= 0 and key[0] not in qubits and key[1] not in bits:
+            if (key[1] if with_local else min(key)) >= 0 and key[0] not in qubits and key[1] not in bits:
                 found[key] = position
         qubits.update(step.qubits)
         bits.update([] if step.bit is None else [step.bit])
@@ -63,9 +63,9 @@ def line_up(
             return f"one has {len(first.qubits)} qubits and the other {len(second.qubits)}"
         places = {label: n for n, label in enumerate(dict.fromkeys(first.qubits + second.qubits))}
         labels = list(places)
-        steps[1] = _renumber(second.steps, [places[label] for label in second.qubits])
+        steps[1] = renumber(second.steps, [places[label] for label in second.qubits])
     active = sorted({q for side in steps for step in side for q in step.qubits if q >= 0})
-    last = [_last_measurements(side) for side in steps]
+    last = [last_measurements(side) for side in steps]
     common = sorted(last[0].keys() & last[1].keys())
     for side in (0, 1):
         skipped = {last[side][key] for key in common}

@@ -1,0 +1,1 @@
+"""Mapping a program onto a device."""
