@@ -56,8 +56,9 @@ class _Packer:
         return task._replace(fetch=self._last[1])
 
 
-class _Held(NamedTuple):
-    program: Program
+class _Held:
+    def __init__(self, program: Program) -> None:
+        self.program = program
 
     def __call__(self) -> Program:
         return self.program

@@ -1,4 +1,4 @@
-"""Reads a program's IR from Python: its entry circuit, its names and its places."""
+"""Reads a program's IR from Python: its circuits, their names and its places."""
 
 from __future__ import annotations
 
@@ -20,23 +20,6 @@ def operations(block: Any) -> Iterator[Any]:
 def symbols(program: Program) -> dict[str, Any]:
     named = (op for op in operations(program._module.body) if "sym_name" in op.attributes)
     return {op.attributes["sym_name"].value: op for op in named}
-
-
-def entry_name(program: Program) -> str:
-    """Return the name of the circuit that is the program, which is in the q dialect."""
-    circuits = {
-        name: op
-        for name, op in symbols(program).items()
-        if op.name == "q.circuit" and len(op.regions[0].blocks)
-    }
-    for found in (
-        [name for name, op in circuits.items() if "q.entry" in op.attributes],
-        [name for name in circuits if name == "main"],
-        [name for name, op in circuits.items() if "sym_visibility" not in op.attributes],
-    ):
-        if len(found) == 1:
-            return found[0]
-    raise CompileError("no circuit is the entry; mark one with q.entry", program._sources.name)
 
 
 def marks(circuit: Any, side: str, number: int) -> dict[str, Any]:

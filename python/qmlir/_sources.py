@@ -101,6 +101,9 @@ class Sources:
         text = self._texts[name] = normalize(data, name)
         return text
 
+    def size(self) -> int:
+        return sum(map(len, self._texts.values()))
+
     def line(self, name: str, number: int) -> bytes | None:
         text = self._texts.get(name)
         if text is None or text.startswith((BYTECODE_MAGIC, BITCODE_MAGIC)) or number < 1:

@@ -51,9 +51,8 @@ def test_any_executor(kind, files):
     results = qmlir.batch(qmlir.compile, [*files, qmlir.load(files[4])], executor=executor, level=1)
     assert gates(results) == [0, 1, 3, 3, 4, 5, 4]
     assert isinstance(results[2], qmlir.InputError)
-    counts = qmlir.sweep(
-        qmlir.count, qmlir.loads(LOOP), {"n": [3, 5, "many"]}, args={"t": 0.5}, executor=executor
-    )
+    points = {"n": [3, 5, "many"]}
+    counts = qmlir.sweep(qmlir.count, qmlir.loads(LOOP), points, args={"t": 0.5}, executor=executor)
     assert [found.gates for found in counts[:2]] == [3, 5]
     assert isinstance(counts[2], qmlir.Error)
     with qmlir.limits(qubits=5):

@@ -17,7 +17,7 @@ def assert_is(builder, expected, **args):
     for level in (0, 2):
         program = qmlir.compile(builder.build(), level, basis="u,cx", args=args)
         size = 2**expected.num_qubits
-        actual = Operator(qmlir.to_qiskit(program)).data[:size, :size]
+        actual = Operator(qmlir.to_qiskit(program, unroll=True)).data[:size, :size]
         np.testing.assert_allclose(actual, Operator(expected).data, atol=1e-8)
 
 

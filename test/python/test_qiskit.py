@@ -86,7 +86,7 @@ def test_other_gates(name):
     circuit = QuantumCircuit(4)
     circuit.append(gate, [2, 0, 3, 1][: gate.num_qubits])
     assert_same_operator(circuit, through(circuit))
-    lowered = through(circuit, 2, basis="u,cx")
+    lowered = qmlir.to_qiskit(qmlir.compile(qmlir.from_qiskit(circuit), basis="u,cx"), unroll=True)
     assert set(lowered.count_ops()) <= {"u", "cx"}
     assert_same_operator(circuit, lowered)
 

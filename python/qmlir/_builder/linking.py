@@ -11,6 +11,7 @@ from .._errors import UsageError
 from .._frontends.emit import QUBIT, reg_type
 from .._native import ir
 from .._program import Program
+from .._signature import signature
 from .frame import is_quantum
 from .values import TYPES, Node, Operand, Qubit, Register, Value, convert, from_index
 
@@ -28,7 +29,7 @@ def link(program: Program, prefix: str) -> Callee:
     """Opaque gates keep their names, which are all that identifies them."""
     program = private_copy(program)._run(["convert-val-to-mem"])
     module, symbols = program._module.operation, _inspect.symbols(program)
-    entry = symbols[_inspect.entry_name(program)]
+    entry = symbols[signature(program).name]
     if "q.entry" in entry.attributes:
         del entry.attributes["q.entry"]
     # The longest go first, so that no new name is one that is still to change.
@@ -39,14 +40,14 @@ def link(program: Program, prefix: str) -> Callee:
             symbols[name].attributes["sym_visibility"] = ir.StringAttr.get(
                 "private", module.context
             )
-    signature = entry.attributes["function_type"].value
+    function = entry.attributes["function_type"].value
     return Callee(
         entry.attributes["sym_name"].value,
         [
             (_inspect.source_name(entry, "arg", number, f"arg{number}"), str(type))
-            for number, type in enumerate(signature.inputs)
+            for number, type in enumerate(function.inputs)
         ],
-        [str(type) for type in signature.results],
+        [str(type) for type in function.results],
         {
             op.attributes["sym_name"].value: op.get_asm(
                 enable_debug_info=True, use_local_scope=True, assume_verified=True

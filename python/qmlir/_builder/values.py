@@ -62,7 +62,7 @@ def lift(value: Operand) -> Value:
     if not isinstance(number, numbers.Real):
         raise UsageError(f"expected a number, not {type(value).__name__}")
     kind = TYPES.get(type(number), "f64")
-    if kind == "i64" and not -(2**63) <= int(number) < 2**63:
+    if isinstance(number, int) and not -(2**63) <= number < 2**63:
         raise UsageError(f"{number} does not fit in 64 bits")
     return _constant(number, kind)
 
@@ -162,8 +162,6 @@ class Value(Node):
     __and__, __rand__ = _operators("arith.andi", None, "i1")
     __or__, __ror__ = _operators("arith.ori", None, "i1")
     __xor__, __rxor__ = _operators("arith.xori", None, "i1")
-    __eq__ = _comparison("eq", "oeq")  # type: ignore[assignment]
-    __ne__ = _comparison("ne", "une")  # type: ignore[assignment]
     __lt__ = _comparison("slt", "olt")
     __le__ = _comparison("sle", "ole")
     __gt__ = _comparison("sgt", "ogt")
@@ -174,6 +172,12 @@ class Value(Node):
     arccos = _function("math.acos")
     exp = _function("math.exp")
     sqrt = _function("math.sqrt")
+
+    def __eq__(self, other: Any) -> Value:  # type: ignore[override]
+        return _comparison("eq", "oeq")(self, other)
+
+    def __ne__(self, other: Any) -> Value:  # type: ignore[override]
+        return _comparison("ne", "une")(self, other)
 
     def __mod__(self, other: Operand) -> Value:
         return self - self // other * other
@@ -238,10 +242,10 @@ class Bits(Node):
     def __eq__(self, number: Any) -> Value:  # type: ignore[override]
         if isinstance(number, int) and number >= 0:
             return self._read("i1", f"q.bits_equal {{0}}, {number:d} : {{1}}")
-        return self.value == number
+        return self.value.__eq__(number)
 
     def __ne__(self, number: Any) -> Value:  # type: ignore[override]
-        return ~(self == number)
+        return ~self.__eq__(number)
 
 
 class Qubit(Node):

@@ -71,7 +71,8 @@ def program_inputs(arguments: argparse.Namespace) -> dict[str, str]:
 def options_of(arguments: argparse.Namespace, *without: str) -> Options:
     names = (name for name in Options._fields if hasattr(arguments, name) and name not in without)
     given = {name: getattr(arguments, name) for name in names}
-    return Options(**given | {"args": None if "args" in without else program_inputs(arguments)})
+    given["args"] = None if "args" in without else program_inputs(arguments)
+    return Options(**given)
 
 
 _loaded: list[Program] = []

@@ -62,6 +62,13 @@ class _Compiled(NamedTuple):
     remarks: list[str]
 
 
+def _has_table(program: Program, arguments: argparse.Namespace) -> bool:
+    """A script gets none beside a result that it pipes, and does not wait for one."""
+    if arguments.quiet or sys.stderr.isatty() or arguments.output.endswith(os.sep):
+        return not arguments.quiet
+    return arguments.output != "-" and program._sources.size() <= 1_000_000
+
+
 def _compile(
     program: Program, arguments: argparse.Namespace, show: Callable[[str], object] = lambda _: None
 ) -> _Compiled:
@@ -82,8 +89,7 @@ def _compile(
         from .._binding import bind
 
         bind(program, program_inputs(arguments))
-    # A script that pipes the result gets no table.
-    has_table = not arguments.quiet and (path != "-" or sys.stderr.isatty())
+    has_table = _has_table(program, arguments)
     has_report = arguments.report is not None
     counts_here = arguments.explain or (has_table and not has_report)
     before = totals(program, not arguments.explain) if counts_here else {}

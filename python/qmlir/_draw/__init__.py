@@ -47,5 +47,5 @@ def draw(
         program = program._copy()
         for step in normalize(program):
             program._run([step])
-        program._run(["lower-affine", *["inline-circuits"] * inline, "canonicalize"])
+        program._run(["lower-affine", *["inline-circuits"] * inline])
     return paint(lay_out(read(program, max_operations), width or usual))

@@ -26,7 +26,7 @@ def counts_html(counts: Mapping[str, Any]) -> str:
         if key != "by_gate":
             rows.append(row(key, value))
         if key == "gates":
-            rows += [row(*item, indent=2) for item in counts.get("by_gate", {}).items()]
+            rows += [row(name, n, indent=2) for name, n in counts.get("by_gate", {}).items()]
     return f"<table>{''.join(rows)}</table>"
 
 

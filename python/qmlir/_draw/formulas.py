@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -22,6 +24,12 @@ _PREDICATES = {
     "cmpi": ["==", "!=", *["<", "<=", ">", ">="] * 2],
     "cmpf": ["?", *["==", ">", ">=", "<", "<=", "!=", "?"] * 2, "?"],
 }
+_FOLDS: dict[str, Callable[..., Any]] = {
+    "addi": operator.add, "addf": operator.add, "subi": operator.sub, "subf": operator.sub,
+    "muli": operator.mul, "mulf": operator.mul, "divf": operator.truediv, "negf": operator.neg,
+    "sitofp": float,
+}  # fmt: skip
+_NEUTRAL = {"addi": 0, "muli": 1, "ori": 0}
 _CASTS = {"index_cast", "index_castui", "extui", "extsi", "sitofp", "uitofp"}
 
 
@@ -58,6 +66,11 @@ def infix(a: Any, symbol: str, b: Any, precedence: int) -> Formula:
 
 
 def _formula(op: Any, name: str, inputs: Sequence[Any]) -> Any:
+    if name in _FOLDS and all(isinstance(value, int | float) for value in inputs):
+        with contextlib.suppress(ArithmeticError):
+            return _FOLDS[name](*inputs)
+    if name in _NEUTRAL and _NEUTRAL[name] in inputs:
+        return inputs[inputs[0] == _NEUTRAL[name]]
     if name in _CASTS:
         return inputs[0]
     if name == "trunci":

@@ -14,6 +14,7 @@ from .. import _inspect
 from .._gate_table import GATES
 from .._inspect import length, mixed_angles, mixed_indices, natural, operations
 from .._program import Program
+from .._signature import signature
 from .diagram import Diagram, Frame, Gate, Mark, Section, Wire
 from .formulas import Formula, compute, infix, show
 
@@ -349,7 +350,7 @@ def _destination(measurement: Any, values: dict[Any, Any]) -> str | None:
 
 def read(program: Program, most: int) -> Diagram:
     """Read up to `most` operations of a valid program in the q dialect."""
-    entry = _inspect.symbols(program)[_inspect.entry_name(program)]
+    entry = _inspect.symbols(program)[signature(program).name]
     first, *others = entry.regions[0].blocks
     if others:
         raise _inspect.refusal(program, entry, "jumps between blocks cannot be drawn")
@@ -357,8 +358,7 @@ def read(program: Program, most: int) -> Diagram:
     while True:
         count, reader = len(bundled), _Reader(bundled, most)
         for number, value in enumerate(first.arguments):
-            letter = {"!": "q", "m": "c"}.get(str(value.type)[0], "x")
-            name = _inspect.source_name(entry, "arg", number, "") or reader.fresh(letter)
+            name = _inspect.source_name(entry, "arg", number, f"arg{number}")
             reader.declare(value, name)
         items = reader.block(first)
         if len(bundled) == count:

@@ -23,7 +23,7 @@ def _paint_frame(canvas: _Canvas, frame: Frame) -> None:
         _write(canvas, line, start, "╌" * (frame.end - start))
     for x in (*(section.x for section in frame.sections), frame.end):
         corners = "╭╰" if x == start else "╮╯" if x == frame.end else "┬┴"
-        canvas[frame.top][x], canvas[frame.bottom][x] = corners
+        canvas[frame.top][x], canvas[frame.bottom][x] = list(corners)
         for line in range(frame.top + 1, frame.bottom):
             canvas[line][x] = "┆"
     for section in frame.sections:
@@ -40,7 +40,7 @@ def _paint_gate(canvas: _Canvas, gate: Gate, wires: dict[int, str]) -> None:
             canvas[top][gate.x] = _SYMBOLS[mark.kind]
             continue
         for line in range(top, bottom + 1):
-            left, right = _SIDES[wires[line]] if line in wires else "││"
+            left, right = list(_SIDES[wires[line]] if line in wires else "││")
             inside = f" {mark.label} " if line == (top + bottom) // 2 else " " * (width - 2)
             _write(canvas, line, gate.x - width // 2, left + inside + right)
 

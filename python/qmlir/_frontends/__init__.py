@@ -5,13 +5,22 @@ from __future__ import annotations
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._errors import InputError, UsageError
 from .._plugins import Registry
 from .._program import Program
-from .._sources import BITCODE_MAGIC, BYTECODE_MAGIC, Path, Sources, check_size, read_file, read_stream
+from .._sources import (
+    BITCODE_MAGIC,
+    BYTECODE_MAGIC,
+    Path,
+    Sources,
+    check_size,
+    read_file,
+    read_stream,
+)
 from .qasm_version import qasm_format
 from .source import Frontend, Source
 
@@ -67,6 +76,16 @@ def _detect(name: str, data: bytes) -> str:
     raise InputError(f"cannot tell the format; name one of {FRONTENDS.names()} with --from", name)
 
 
+def _with_character(error: InputError) -> InputError:
+    """Name the character that an error points at, if it may be one that passes for ASCII."""
+    found = (error.source_line or "")[error.column - 1 :][:1] if error.column else ""
+    if found.isascii() or found.isalnum() or found == "\ufffd" or "U+" in error.message:
+        return error
+    name = f"U+{ord(found):04X} {unicodedata.name(found, '').lower()}".rstrip()
+    place = error.file, error.line, error.column, error.source_line
+    return InputError(f"{error.message}; the character here is {name}", *place, error.notes)
+
+
 def _read(sources: Sources, data: bytes, format: str | None, options: Mapping[str, Any]) -> Program:
     frontend: Frontend | None = None if format is None else FRONTENDS[format]
     source = Source(sources, sources.name, sources.add(sources.name, data))
@@ -76,7 +95,10 @@ def _read(sources: Sources, data: bytes, format: str | None, options: Mapping[st
     frontend = frontend or FRONTENDS[format]
     if unknown := sorted(options.keys() - set(frontend.options)):
         raise UsageError(f"the option '{unknown[0]}' does not apply to {format} input")
-    result = frontend.read(source, **options)
+    try:
+        result = frontend.read(source, **options)
+    except InputError as error:
+        raise _with_character(error) from None
     program = result if isinstance(result, Program) else source._parse(result)
     program._format = frontend.emit or program._format
     return program

@@ -12,7 +12,6 @@ from .._limits import with_way_out
 from .._native import ir, native
 from .._program import Program, new_context
 from .._sources import Sources
-from .emit import quote
 
 
 class Source:
@@ -20,7 +19,6 @@ class Source:
 
     def __init__(self, sources: Sources, name: str, data: bytes) -> None:
         self._sources = sources
-        self._quoted = quote(name)
         self.name = name
         self.data = data
         """The contents: text as UTF-8 with LF line ends, anything else as it is."""
@@ -33,6 +31,12 @@ class Source:
     @functools.cached_property
     def _lines(self) -> list[str]:
         return self.text.split("\n")
+
+    @functools.cached_property
+    def _quoted(self) -> str:
+        from .emit import quote
+
+        return quote(self.name)
 
     def _line(self, number: int) -> str:
         return self._lines[number - 1] if 1 <= number <= len(self._lines) else ""

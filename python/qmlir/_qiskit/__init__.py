@@ -27,13 +27,14 @@ def from_qiskit(circuit: QuantumCircuit) -> Program:
     return read(circuit)
 
 
-def to_qiskit(program: Program | Path) -> QuantumCircuit:
+def to_qiskit(program: Program | Path, *, unroll: bool = False) -> QuantumCircuit:
     """Return a program, or the file at a path, as a Qiskit circuit.
 
-    Real inputs become parameters, and integer ones input variables.
+    Real inputs become parameters, and integer ones input variables. With
+    `unroll`, calls, modifiers and loops with constant bounds are all spelled out.
     """
     _require_qiskit()
     from .._compile import private_copy
     from .writer import write
 
-    return write(private_copy(program))
+    return write(private_copy(program), unroll)

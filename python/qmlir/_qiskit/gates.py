@@ -23,11 +23,10 @@ CLASSES: dict[str, Any] = {
 OUR_NAMES = {_RENAMED.get(name, name): name for name in CLASSES if name not in _UNLISTED}
 """Our name for each of Qiskit's. A user's gate may have such a name too."""
 
-RESERVED = frozenset(
-    [*_KNOWN, "barrier", "store", "unitary", "mcx", "mcphase", "box", "if_else", "for_loop"]
-    + ["while_loop", "switch_case", "break_loop", "continue_loop", "initialize", "permutation"]
-    + ["clifford", "qft", "mcmt", "linear_function", "annotated", "diagonal", "multiplexer"]
-)  # noqa: RUF005
+_OTHERS = """annotated barrier box break_loop clifford continue_loop diagonal for_loop if_else
+    initialize linear_function mcmt mcphase mcx multiplexer permutation qft store switch_case
+    unitary while_loop"""
+RESERVED = frozenset([*_KNOWN, *_OTHERS.split()])
 """Names by which Qiskit's passes and simulators take a gate for one of their own."""
 
 

@@ -8,7 +8,7 @@ Angles and indices are Python numbers or SSA values.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._gate_table import GATES as _GATES
 from .._native import ir
@@ -17,6 +17,9 @@ from ._builders import Angle, Index
 from ._q_ops_gen import *  # noqa: F403
 
 globals().update(_builders.gate_builders("q"))
+if TYPE_CHECKING:
+    # The gates' functions, and the generated classes.
+    def __getattr__(name: str) -> Any: ...
 
 
 def qubit_type() -> ir.Type:

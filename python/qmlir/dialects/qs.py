@@ -8,7 +8,7 @@ and then its qubits. Gate values come from the `q` module.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._native import ir
 from . import _builders
@@ -16,6 +16,9 @@ from ._builders import Index
 from ._qs_ops_gen import *  # noqa: F403
 
 globals().update(_builders.gate_builders("qs"))
+if TYPE_CHECKING:
+    # The gates' functions, and the generated classes.
+    def __getattr__(name: str) -> Any: ...
 
 
 def qubit_type() -> ir.Type:
