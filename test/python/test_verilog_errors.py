@@ -43,6 +43,8 @@ REFUSED = [
     ("int i; logic [1:0] t; always_comb begin i = 0; t = 0; t[i++] += a; y = t; end", "own"),
     ("logic [99999999:0] w; assign y = w;", "width|large"),
     ("logic [7:0] w [1 << 20]; assign y = w[0];", "--limit operations"),
+    ("class c; int x; endclass c o; always_comb y = o.x;", "not logic"),
+    ("int q[$]; always_comb y = q[0];", "not logic"),
     ("missing m(y, a);", "unknown module 'missing'"),
     ("assign y = c;", "undeclared identifier 'c'"),
     ("assign y = a +;", "expected expression"),
@@ -111,8 +113,9 @@ def test_encodings_and_includes(tmp_path, encoding):
     (tmp_path / "parts").mkdir()
     files = {
         "parts/width.svh": "// größe\r\n`define WIDTH 3\r\n",
-        "parts/all.svh": '`ifndef ALL\n`define ALL\n`include "width.svh"\n`include "all.svh"\n`endif',
-        "m.sv": '// für `include "x"\n`include "parts/all.svh"\n`ifdef NO\n`include "no.svh"\n`endif\n'
+        "parts/all.svh": '`ifndef A\n`define A\n`include "width.svh"\n`include "all.svh"\n`endif',
+        "m.sv": '// für `include "x"\n`include "parts/all.svh"\n'
+        '`ifdef NO\n`include "no.svh"\n`endif\n'
         "module m(input [`WIDTH-1:0] a, output y); assign y = &a; endmodule",
     }
     for name, text in files.items():

@@ -56,7 +56,8 @@ def test_every_operator(signs):
 
 DESIGNS = {
     "selects": """
-        module top(input [2:0] i, input [6:0] a, output [1:0] up, down, rup, rdown, output one, two);
+        module top(input [2:0] i, input [6:0] a, output [1:0] up, down, rup, rdown,
+                   output one, two);
           wire [0:6] r = a;
           wire [8:2] shifted = a;
           assign up = a[i +: 2], down = a[i -: 2], rup = r[i +: 2], rdown = r[i -: 2];
@@ -116,7 +117,8 @@ DESIGNS = {
           end
         endmodule""",
     "functions and loops": """
-        module top(input [5:0] a, input [1:0] n, output [2:0] ones, output reg [5:0] y, z, output [5:0] f);
+        module top(input [5:0] a, input [1:0] n, output [2:0] ones, output reg [5:0] y, z,
+                   output [5:0] f);
           function [2:0] count(input [5:0] v);
             integer k;
             begin count = 0; for (k = 0; k < 6; k = k + 1) count = count + v[k]; end
@@ -130,6 +132,19 @@ DESIGNS = {
             y = a; repeat (n) y = y + 3;
             rest = a; z = 0;
             while (rest != 0) begin rest = rest >> 1; z = z + 1; end
+          end
+        endmodule""",
+    "disable": """
+        module top(input [5:0] a, output reg [7:0] y);
+          integer i;
+          always @* begin : all
+            y = 0;
+            for (i = 0; i < 6; i = i + 1) begin : one
+              if (a[i]) disable one;
+              y = y + 3;
+              if (i > 1 && !a[i - 1]) disable all;
+            end
+            y = ~y;
           end
         endmodule""",
     "memory": """
@@ -180,7 +195,10 @@ def lowest(a):
 # Each is the body of a module with the input a of 6 bits, and the output y of 8.
 FEATURES = {
     "break": (
-        "always_comb begin y = 9; for (int i = 0; i < 6; i++) if (a[i]) begin y = i; break; end end",
+        """always_comb begin
+             y = 9;
+             for (int i = 0; i < 6; i++) if (a[i]) begin y = i; break; end
+           end""",
         lambda a: lowest(a) if a else 9,
     ),
     "the counter after a break": (
@@ -224,7 +242,8 @@ FEATURES = {
     ),
     "inside": (
         """localparam int SET[2] = '{3, 50};
-           assign y = {a inside {1, [10:12], 6'b11?1?1, [62:$]}, a inside {SET}, a ==? 6'b1x0z11};""",
+           assign y = {a inside {1, [10:12], 6'b11?1?1, [62:$]},
+                       a inside {SET}, a ==? 6'b1x0z11};""",
         lambda a: (
             (a in (1, 10, 11, 12, 53, 55, 61, 62, 63)) * 4
             + (a in (3, 50)) * 2
@@ -232,7 +251,8 @@ FEATURES = {
         ),
     ),
     "case inside": (
-        "always_comb unique case (a) inside [0:9]: y = 1; [10:31]: y = 2; 6'b1?????: y = 3; endcase",
+        """always_comb
+             unique case (a) inside [0:9]: y = 1; [10:31]: y = 2; 6'b1?????: y = 3; endcase""",
         lambda a: 1 if a < 10 else 2 if a < 32 else 3,
     ),
     "packed structures": (
@@ -305,7 +325,9 @@ FEATURES = {
         lambda a: a,
     ),
     "faults that reach no output": (
-        "logic held, idle; always_comb if (a[0]) held = a[1]; assign y = {held, idle, 1'bx} & 0 | a;",
+        """logic held, idle;
+           always_comb if (a[0]) held = a[1];
+           assign y = {held, idle, 1'bx} & 0 | a;""",
         lambda a: a,
     ),
 }

@@ -13,7 +13,7 @@ from .expressions import NOWHERE, describe
 from .graph import Graph, TooLargeError
 from .parsing import Design
 from .procedures import Procedures
-from .signals import Signals
+from .signals import Signals, width_of
 from .words import Word
 
 _SUPPLIES = {"supply0": 0, "supply1": 1}
@@ -22,6 +22,7 @@ _GATES = {
     **dict.fromkeys(("or", "nor"), Graph.any),
     **dict.fromkeys(("xor", "xnor"), Graph.parity),
 }
+_BITWISE = {"BinaryAnd": Graph.and_, "BinaryOr": Graph.or_, "BinaryXor": Graph.xor}
 _REFUSED = (ast.NetAliasSymbol, ast.UninstantiatedDefSymbol, ast.ClockingBlockSymbol)
 _CLOCKED = "a clock makes sequential logic, and only combinational logic has a circuit"
 
@@ -44,6 +45,7 @@ class _Elaborator:
         self.design = design
         self.signals = Signals(design)
         self.logic = Procedures(self.signals)
+        self._bits: dict[Any, int] = {}
         self.member = design.top
         """The member in hand, which takes the blame if the design is too large."""
 
@@ -88,8 +90,6 @@ class _Elaborator:
 
     def _wires(self, left: Any) -> Word:
         """Return the wires on the left side of a continuous assignment."""
-        if type(left) is ast.NamedValueExpression:
-            return self.logic.wires(left.symbol)
         wires: list[int] = []
         for target, _ in self.logic.targets(left):
             if len(target) != 1 or target[0][0] != 1:
@@ -110,9 +110,7 @@ class _Elaborator:
             self.member = member
             kind = type(member)
             if kind is ast.ContinuousAssignSymbol:
-                assignment = member.assignment
-                word = self.logic.value(assignment.right)
-                self._drive(self._wires(assignment.left), word, member)
+                self._assign(member)
             elif kind is ast.NetSymbol:
                 self._net(member)
             elif kind is ast.VariableSymbol:
@@ -132,7 +130,31 @@ class _Elaborator:
             elif kind in _REFUSED:
                 raise self.design.error(f"this {describe(member)} is not supported", member)
 
+    def _assign(self, member: Any) -> None:
+        assignment = member.assignment
+        left, right = assignment.left, assignment.right
+        if (wire := self._plain(left)) is not None and (bit := self._plain(right)) is not None:
+            self.signals.drive(wire, bit, member)
+        else:
+            word = self.logic.value(right)
+            self._drive(self._wires(left), word, member)
+
+    def _plain(self, expression: Any) -> int | None:
+        """Return the value of plain gates on nets of one bit. A netlist is little else."""
+        kind = type(expression)
+        if kind is ast.NamedValueExpression:
+            return self._bits.get(expression.symbol)
+        if kind is ast.UnaryExpression and expression.op is ast.UnaryOperator.BitwiseNot:
+            operand = self._plain(expression.operand)
+            return None if operand is None else operand ^ 1
+        if kind is ast.BinaryExpression and (gate := _BITWISE.get(expression.op._name_)):
+            a, b = self._plain(expression.left), self._plain(expression.right)
+            return None if a is None or b is None else gate(self.signals.graph, a, b)
+        return None
+
     def _net(self, net: Any) -> None:
+        if net.type.bitWidth == 1:
+            self._bits[net] = self.signals.wires(net).start
         if net.initializer is not None:
             self._drive(self.signals.wires(net), self.logic.value(net.initializer), net)
         if (level := _SUPPLIES.get(net.netType.name)) is not None:
@@ -140,11 +162,7 @@ class _Elaborator:
             self._drive(wires, [level] * len(wires), net)
 
     def _initialize(self, variable: Any, initializer: Any) -> None:
-        if (
-            initializer is not None
-            and variable.type.isBitstreamType()
-            and variable.type.isFixedSize
-        ):
+        if initializer is not None and width_of(variable.type) and not variable.type.isFloating:
             word = self.logic.value(initializer)
             self._drive((), (), variable)
             for wire, bit in zip(self.signals.wires(variable), word, strict=True):

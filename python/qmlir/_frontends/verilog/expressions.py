@@ -114,7 +114,7 @@ class Expressions(abc.ABC):
         self._assignments = 0
         # What the left side of the assignment or port connection in hand stands for.
         self._implied: list[Word] = []
-        self.rules: dict[type, Callable[[Any], Word]] = {
+        self._rules: dict[type, Callable[[Any], Word]] = {
             ast.AssignmentExpression: self._assignment,
             ast.BinaryExpression: self._binary,
             ast.CallExpression: self._call,
@@ -122,7 +122,7 @@ class Expressions(abc.ABC):
             ast.ConditionalExpression: self._conditional,
             ast.ConversionExpression: self._conversion,
             ast.InsideExpression: self._inside,
-            ast.IntegerLiteral: lambda e: self._constant(e.value, e),
+            ast.IntegerLiteral: self._literal,
             ast.ReplicatedAssignmentPatternExpression: self._pattern,
             ast.ReplicationExpression: self._replication,
             ast.SimpleAssignmentPatternExpression: self._pattern,
@@ -132,10 +132,6 @@ class Expressions(abc.ABC):
             **dict.fromkeys(_NAMES, self._name),
             **dict.fromkeys(_SELECTS, lambda e: self._part(e, 0, width_of(e.type))),
         }
-
-    @abc.abstractmethod
-    def value(self, expression: Any) -> Word:
-        """Apply the rule for this kind of expression."""
 
     @abc.abstractmethod
     def wires(self, symbol: Any) -> range:
@@ -150,6 +146,9 @@ class Expressions(abc.ABC):
     @abc.abstractmethod
     def call(self, expression: Any) -> Word:
         """Run a function or task of the design."""
+
+    def value(self, expression: Any) -> Word:
+        return (self._rules.get(type(expression)) or self._other)(expression)
 
     def condition(self, expression: Any) -> int:
         return self.graph.any(self.value(expression))
@@ -177,7 +176,12 @@ class Expressions(abc.ABC):
             for digit in reversed(digits)
         ]
 
-    def other(self, expression: Any) -> Word:
+    def _literal(self, expression: Any) -> Word:
+        if expression not in self._constants:
+            self._constants[expression] = self._constant(expression.value, expression)
+        return self._constants[expression]
+
+    def _other(self, expression: Any) -> Word:
         """Return the value of an expression that has no rule."""
         if expression.kind.name in ("EmptyArgument", "LValueReference") and self._implied:
             return self._implied[-1]
@@ -304,7 +308,7 @@ class Expressions(abc.ABC):
         if name.startswith("Binary"):
             return operators.bitwise(self.graph, name, self.value(left), self.value(right))
         if not (left.type.isIntegral or left.type.isAggregate) or right.type.isFloating:
-            return self.other(expression)
+            return self._other(expression)
         if name in ("LogicalAnd", "LogicalOr", "LogicalImplication"):
             goes_on = self.condition(left) ^ (name == "LogicalOr")
             rest = self.graph.any(self._under(goes_on, right))
@@ -337,7 +341,7 @@ class Expressions(abc.ABC):
             word = self.value(operand)
             return [*[0] * (width - len(word)), *word]
         if operand.type.isFloating or operand.type.isString or expression.type.isFloating:
-            return self.other(expression)
+            return self._other(expression)
         # An operand takes on the sign of its context before it is extended.
         is_propagated = expression.conversionKind == ast.ConversionKind.Propagated
         is_signed = (expression if is_propagated else operand).type.isSigned
@@ -360,7 +364,7 @@ class Expressions(abc.ABC):
 
     def _stream(self, expression: Any) -> Word:
         if any(stream.withExpr is not None for stream in expression.streams):
-            return self.other(expression)
+            return self._other(expression)
         word = self._join([stream.operand for stream in expression.streams])
         size = expression.sliceSize or len(word)
         return [bit for at in reversed(range(0, len(word), size)) for bit in word[at : at + size]]
@@ -370,7 +374,7 @@ class Expressions(abc.ABC):
             return self.call(expression)
         name = expression.subroutineName
         if name not in operators.SYSTEM_FUNCTIONS:
-            return self.other(expression)
+            return self._other(expression)
         word = operators.system_function(self.graph, name, self.value(expression.arguments[0]))
         return words.resize(word, width_of(expression.type))
 
@@ -392,7 +396,7 @@ class Expressions(abc.ABC):
         """Return whether `word` is in one item of a set: a range, an array or a pattern."""
         graph = self.graph
         if isinstance(item, ast.ValueRangeExpression):
-            outside = []
+            outside: list[int] = []
             for bound, name in (item.left, "LessThan"), (item.right, "GreaterThan"):
                 bare = bound.operand if isinstance(bound, ast.ConversionExpression) else bound
                 if not bare.type.isUnbounded:

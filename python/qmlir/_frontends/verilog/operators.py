@@ -28,7 +28,7 @@ def unary(graph: Graph, name: str, a: Word) -> Word:
 
 def bitwise(graph: Graph, name: str, a: Word, b: Word) -> Word:
     gate = graph.and_ if name == "BinaryAnd" else graph.or_ if name == "BinaryOr" else graph.xor
-    result = [gate(a[0], b[0])] if len(a) == 1 else list(map(gate, a, b))
+    result = list(map(gate, a, b))
     return words.invert(result) if name == "BinaryXnor" else result
 
 

@@ -67,7 +67,7 @@ class Placement:
     ) -> None:
         """Without `fuses`, each AND has a new qubit. With `resets`, spent qubits are reused."""
         nodes = graph.cone(results, known)
-        self.uses = graph.count_uses(nodes, results)
+        self.uses = dict(graph.count_uses(nodes, results))
         self.sums = _sums(graph, nodes, dict(self.uses))
         self.gates: list[Gate] = []
         self.next_free = first_free
@@ -124,22 +124,21 @@ class Placement:
     def _add(self, node: int, literal: int) -> None:
         self._toggle(node, self._forms[literal >> 1], self._is_negated(literal))
 
-    def _clear(self, node: int) -> None:
-        for qubit in self._forms[node]:
+    def _drop(self, node: int) -> None:
+        form = self._forms.pop(node)
+        for qubit in form:
             self._users[qubit].remove(node)
-            self._note_if_spent(qubit)
-        self._forms[node] = set()
+        if self._resets:
+            self._note_spent(form)
 
-    def _note_if_spent(self, qubit: int) -> None:
-        if self._resets and not self._users[qubit]:
-            self._spent[qubit] = None
+    def _note_spent(self, qubits: set[int]) -> None:
+        self._spent.update((qubit, None) for qubit in sorted(qubits) if not self._users[qubit])
 
     def release(self, node: int) -> None:
         """Count one use of a node as done."""
-        self.uses[node] -= 1
-        if self.uses[node] == 0:
-            self._clear(node)
-            del self._forms[node]
+        left = self.uses[node] = self.uses[node] - 1
+        if left == 0:
+            self._drop(node)
 
     def _best_pivot(self, node: int, fixed: Collection[int]) -> tuple[float, int]:
         """Return the qubit on which gathering lengthens the other forms least, and by how much."""
@@ -162,17 +161,18 @@ class Placement:
         for qubit in sorted(rest):
             self._cx(qubit, pivot)
             self._users[qubit] ^= users
-            self._note_if_spent(qubit)
         for user in users:
             self._forms[user] ^= rest
+        if self._resets:
+            self._note_spent(rest)
 
     def _copy(self, node: int) -> int:
         """Move a value to a new qubit."""
         target = self._fresh()
         for qubit in sorted(self._forms[node]):
             self._cx(qubit, target)
-        self._clear(node)
-        self._toggle(node, {target})
+        self._drop(node)
+        self._forms[node], self._users[target] = {target}, {node}
         return target
 
     def _settle(self, node: int, fixed: Collection[int] = ()) -> None:
@@ -181,9 +181,11 @@ class Placement:
         if size > 1:
             growth, pivot = self._best_pivot(node, fixed)
             saving = (size - 1) * (2 * self.uses[node] - 1)
-            if growth <= min(saving, _QUBIT_PRICE):
+            # Where qubits come back, a long form only keeps them from doing so.
+            price = 0 if self._resets else _QUBIT_PRICE
+            if growth <= min(saving, price):
                 self._gather(node, pivot)
-            elif saving > _QUBIT_PRICE:
+            elif saving > price:
                 self._copy(node)
 
     # ANDs
@@ -246,14 +248,20 @@ class Placement:
 
     def compute(self, total: Sum, target: int | None = None) -> None:
         """Make a node live. With a `target`, its ANDs go to that qubit and not to the node."""
-        self._forms[total.node] = set()
-        for term in total.terms:
-            self._add(total.node, 2 * term)
+        node, terms, products = total
+        form = self._forms[node] = set()
+        for term in terms:
+            form ^= self._forms[term]
+            if term in self._negated:
+                self._negated ^= {node}
+        for qubit in form:
+            self._users[qubit].add(node)
+        for term in terms:
             self.release(term)
-        for a, b in total.products:
-            self._multiply(total.node, a, b, target)
-        if self.uses[total.node] > 1:
-            self._settle(total.node)
+        for a, b in products:
+            self._multiply(node, a, b, target)
+        if self.uses[node] > 1 or self._resets:
+            self._settle(node)
 
     def add_to(self, literal: int, target: int) -> None:
         """Add a live value to a qubit outside the forms, as one of its uses."""

@@ -16,8 +16,9 @@ from .tautology import always_holds
 from .words import Word
 
 # The store's keys are wires, which are even. A nonblocking assignment has the odd number
-# after its wire, and these say which paths have jumped. At most one of them is set.
-_JUMPS = _BREAK, _CONTINUE, _RETURN = -1, -2, -3
+# after its wire. Negative keys say which paths have jumped, and at most one of them is set:
+# these three, and one for each named block, which `disable` leaves.
+_BREAK, _CONTINUE, _RETURN = -1, -2, -3
 
 _MAX_ITERATIONS = 1 << 17
 _MAX_UNDECIDED_ITERATIONS = 1 << 12
@@ -34,6 +35,7 @@ class Procedures(Expressions):
         self._locals: set[int] = set()
         self._static: set[int] = set()
         self._functions: list[Any] = []
+        self._blocks: list[Any] = []
         self._statements = 0
         # In a block: a stand-in for each wire that it read before assigning to it, and where.
         self._reads: dict[int, tuple[int, Any]] | None = None
@@ -46,14 +48,6 @@ class Procedures(Expressions):
                 raise self.error("a modport expression is not supported", symbol)
             symbol = symbol.internalSymbol
         return self._variables.get(symbol) or self.signals.wires(symbol)
-
-    def value(self, expression: Any) -> Word:
-        # Most of a netlist is names outside procedures.
-        kind = type(expression)
-        is_plain = kind is ast.NamedValueExpression and self._reads is None and not self.store.bits
-        if is_plain and (wires := self.signals.declared.get(expression.symbol)):
-            return wires
-        return (self.rules.get(kind) or self.other)(expression)
 
     def _declare(self, symbol: Any, word: Word | None = None) -> None:
         wires = self._variables[symbol] = self.signals.declare(symbol)
@@ -72,7 +66,8 @@ class Procedures(Expressions):
     def read(self, wires: Sequence[int], at: Any) -> Word:
         if self._reads is None and not self.store.bits:
             return wires
-        return [self._read(wire, at) for wire in wires]
+        bits = zip(wires, map(self.store.bits.get, wires), strict=True)
+        return [bit[0] if bit and bit[1] == 1 else self._read(wire, at) for wire, bit in bits]
 
     def _read(self, wire: int, at: Any) -> int:
         if bit := self.store.bits.get(wire):
@@ -156,7 +151,8 @@ class Procedures(Expressions):
                 word = words.resize(word, formal.type.bitstreamWidth, actual.type.isSigned)
             given.append(word)
 
-        outer, self._variables = self._variables, dict(self._variables)
+        outer = self._variables, self._blocks
+        self._variables, self._blocks = dict(self._variables), []
         self._functions.append(function)
         for (formal, _), word in zip(arguments, given, strict=True):
             self._declare(formal, word)
@@ -172,7 +168,7 @@ class Procedures(Expressions):
             if formal.direction.name != "In"
         ]
         self._functions.pop()
-        self._variables = outer
+        self._variables, self._blocks = outer
         for actual, word in outputs:
             self.assign(actual.left, self.converted(actual, word), actual)
         return value
@@ -187,7 +183,9 @@ class Procedures(Expressions):
             case "ExpressionStatement":
                 self._run_expression(statement.expr)
             case "Block" if statement.blockKind == ast.StatementBlockKind.Sequential:
-                self._run(statement.body)
+                self._run_sequence(statement)
+            case "Disable":
+                self._disable(statement)
             case "List":
                 self._run_list(statement.list)
             case "VariableDeclaration":
@@ -233,12 +231,31 @@ class Procedures(Expressions):
         if not (is_system and expression.subroutineName.startswith(_MESSAGES)):
             self.value(expression)
 
+    def _run_sequence(self, block: Any) -> None:
+        if block.blockSymbol is None or not block.blockSymbol.name:
+            self._run(block.body)
+            return
+        self._blocks.append(block.blockSymbol)
+        self._run(block.body)
+        self.store.put(_RETURN - len(self._blocks), Bit(0))
+        self._blocks.pop()
+
+    def _disable(self, statement: Any) -> None:
+        block = statement.target.symbol
+        if self._functions[-1:] == [block]:
+            self._jump(_RETURN)
+        elif block in self._blocks:
+            self._jump(_RETURN - 1 - self._blocks.index(block))
+        else:
+            raise self.error("only an enclosing block may be disabled", statement)
+
     def _jump(self, jump: int) -> None:
         self.store.put(jump, Bit(1))
 
     def _goes_on(self, narrowing: Narrowing) -> bool:
         """Leave the paths that have jumped behind. Return whether any other remains."""
-        flags = {jump: self.store.bits.get(jump, UNSET) for jump in _JUMPS}
+        jumps = range(_RETURN - len(self._blocks), 0)
+        flags = {jump: self.store.bits.get(jump, UNSET) for jump in jumps}
         taken = {jump: self.graph.and_(*bit) for jump, bit in flags.items() if bit.value != 0}
         if not narrowing.require(self.graph.parity(taken.values()) ^ 1):
             return False

@@ -17,14 +17,16 @@ from .words import Word
 
 def width_of(type: Any) -> int:
     """Return the number of bits of a type, or 0 if it is not made of a fixed number."""
-    return int(type.bitWidth or (type.bitstreamWidth if type.isFixedSize else 0))
+    return int(
+        type.bitWidth or (type.bitstreamWidth if type.isAggregate and type.isFixedSize else 0)
+    )
 
 
 class Signals:
     def __init__(self, design: Design) -> None:
         self.design = design
         self.graph = Graph()
-        self.declared: dict[Any, range] = {}
+        self._wires: dict[Any, range] = {}
         self._starts: list[int] = []
         self._owners: list[Any] = []
         self._drivers: dict[int, int] = {}
@@ -45,9 +47,9 @@ class Signals:
         return wires
 
     def wires(self, symbol: Any) -> range:
-        wires = self.declared.get(symbol)
+        wires = self._wires.get(symbol)
         if wires is None:
-            wires = self.declared[symbol] = self.declare(symbol)
+            wires = self._wires[symbol] = self.declare(symbol)
         return wires
 
     def _owner(self, wire: int) -> tuple[Any, int]:

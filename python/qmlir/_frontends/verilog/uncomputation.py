@@ -26,7 +26,7 @@ Wanted = list[tuple[int, int]]
 Known = Mapping[int, int]
 """The qubit of each node that is on one."""
 
-_BASE_WORK = 1_000_000
+_BASE_WORK = 300_000
 _WORK_PER_NODE = 16
 
 

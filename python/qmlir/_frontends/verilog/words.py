@@ -11,17 +11,19 @@ from .graph import Graph
 
 Word = Sequence[int]
 
+_BITS, _DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
+
 
 def constant(number: int, width: int) -> Word:
     digits = f"{number & ((1 << width) - 1):0{width}b}"
-    return [int(digit) for digit in digits[::-1]][:width]
+    return list(digits.encode().translate(_BITS)[::-1][:width])
 
 
 def number(word: Word, is_signed: bool = False) -> int | None:
     """Return the value of a word, if it is constant."""
     if max(word, default=0) > 1:
         return None
-    value = int("0" + "".join(map(str, reversed(word))), 2)
+    value = int(b"0" + bytes(word)[::-1].translate(_DIGITS), 2)
     return value - (word[-1] << len(word)) if is_signed else value
 
 
@@ -42,6 +44,8 @@ def _trim(word: Word) -> Word:
 
 
 def mux(graph: Graph, select: int, then: Word, otherwise: Word) -> Word:
+    if select < 2:
+        return then if select else otherwise
     return [graph.mux(select, a, b) for a, b in zip(then, otherwise, strict=True)]
 
 
@@ -60,6 +64,8 @@ def subtract(graph: Graph, a: Word, b: Word) -> Word:
 
 
 def negate_if(graph: Graph, condition: int, word: Word) -> Word:
+    if condition == 0:
+        return word
     return add(graph, [graph.xor(bit, condition) for bit in word], [0] * len(word), condition)
 
 
