@@ -5,4 +5,82 @@
 
 include "QuantumPass.td"
 
+class LlvmPass<string argument> : QuantumPass<argument, [
+  "::mlir::LLVM::LLVMDialect", "::mlir::func::FuncDialect"
+]>;
+
+defvar Profile = Option<"profile", "profile", "std::string", "\"full\"",
+    "`base`, `adaptive`, `full`, or `native` for qmlir's own runtime">;
+
+def PromoteVariables : QuantumPass<"promote-variables"> {
+  let summary = "Turn variables in memory into SSA values";
+  let description = [{
+    Takes each `memref.alloca` that is only loaded from and stored to, at constant
+    indices, and carries its elements through the branches and loops of `scf`. An
+    element that was never stored is zero.
+  }];
+}
+
+def LiftCfToScf : QuantumPass<"lift-cf-to-scf", ["::mlir::ub::UBDialect"]> {
+  let summary = "Turn the blocks of circuits and functions into branches and loops";
+  let description = [{
+    Upstream's algorithm, which its own pass applies to `func.func` alone. Where
+    it leaves a value undefined, that is zero.
+  }];
+}
+
+def SinkMeasurements : QuantumPass<"sink-measurements"> {
+  let summary = "Move final measurements to the end of the program";
+  let description = [{
+    Works on the top level of the entry circuit, in the q dialect. A measurement
+    or reset moves, with the classical code that depends on it, if no later gate
+    needs its qubit or its result. Barriers do not hold it back.
+  }];
+  let options = [
+    Option<"frees", "frees", "bool", "false",
+           "Also move `q.free`, which keeps qubits alive for longer">
+  ];
+}
+
+def ConvertQToQir : LlvmPass<"convert-q-to-qir"> {
+  let summary = "Replace the q dialect by calls of QIR functions";
+  let description = [{
+    Circuits become functions, and the entry circuit allocates its qubits and
+    records its outputs. Gate values and broadcasts have to be lowered first, and
+    for `base` and `adaptive` the program has to be flattened. With `native`,
+    gates keep their global phase, and a long stretch of them becomes a table that
+    the runtime reads.
+  }];
+  let options = [
+    Profile,
+    Option<"externs", "externs", "bool", "true",
+           "Allow calls of functions that have no body">,
+    Option<"measureAll", "measure-all", "bool", "false",
+           "Measure the quantum arguments of a program that has no output">
+  ];
+}
+
+def AddRuntimeChecks : LlvmPass<"add-runtime-checks"> {
+  let summary = "Make faults of classical code end the run with a message";
+  let description = [{
+    Checks divisors and array indices, and lowers `cf.assert`. With `native`,
+    loops also look out for Ctrl-C and calls for the end of the stack.
+  }];
+  let options = [Profile];
+}
+
+def ConvertToLlvm : LlvmPass<"convert-to-llvm"> {
+  let summary = "Convert classical code to the LLVM dialect";
+  let description = [{
+    Runs upstream's conversions of `arith`, `cf`, `func`, `math` and `memref`.
+    Memory comes from the QIR runtime.
+  }];
+  let options = [Profile];
+}
+
+def CheckQirProfile : LlvmPass<"check-qir-profile"> {
+  let summary = "Hold the LLVM dialect to a QIR profile, and set its module flags";
+  let options = [Profile];
+}
+
 #endif // QMLIR_QIRPASSES_TD

@@ -1,7 +1,5 @@
 #include "qmlir/Circuit/Chunks.h"
 
-#include <atomic>
-#include <thread>
 
 namespace qmlir {
 
@@ -61,21 +59,6 @@ void joinChunks(std::vector<Chunk> chunks, Circuit &circuit) {
     circuit.distance += chunk.circuit.distance;
     chunk = {};
   }
-}
-
-void runInParallel(size_t count, unsigned numThreads,
-                   const std::function<void(size_t, unsigned)> &task) {
-  std::atomic<size_t> next = 0;
-  auto work = [&](unsigned thread) {
-    for (size_t index = next++; index < count; index = next++)
-      task(index, thread);
-  };
-  std::vector<std::thread> helpers;
-  for (unsigned thread = 1; thread < numThreads; ++thread)
-    helpers.emplace_back(work, thread);
-  work(0);
-  for (std::thread &helper : helpers)
-    helper.join();
 }
 
 } // namespace qmlir

@@ -7,6 +7,11 @@ namespace qmlir {
 #define GEN_PASS_REGISTRATION
 #include "qmlir/QirPasses.h.inc"
 
-void registerQir() { registerQirPasses(); }
+void registerQir() {
+  registerQirPasses();
+  registerExporter("signature", writeSignature);
+  registerExporter("llvm-text", writeLlvmText);
+  registerExporter("llvm-bitcode", writeLlvmBitcode);
+}
 
 } // namespace qmlir

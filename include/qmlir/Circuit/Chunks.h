@@ -5,8 +5,7 @@
 #define QMLIR_CIRCUIT_CHUNKS_H
 
 #include "qmlir/Circuit/Circuit.h"
-
-#include <functional>
+#include "qmlir/Circuit/Parallel.h"
 
 namespace qmlir {
 
@@ -25,10 +24,6 @@ std::vector<Chunk> cutIntoChunks(const Circuit &circuit, size_t maxWeight);
 
 /// Replaces the gates of `circuit` by those of its chunks.
 void joinChunks(std::vector<Chunk> chunks, Circuit &circuit);
-
-/// Calls `task(index, thread)` for each index below `count`.
-void runInParallel(size_t count, unsigned numThreads,
-                   const std::function<void(size_t, unsigned)> &task);
 
 } // namespace qmlir
 

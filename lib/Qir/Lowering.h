@@ -1,0 +1,52 @@
+// The steps of `convert-q-to-qir`.
+
+#ifndef QMLIR_LIB_QIR_LOWERING_H
+#define QMLIR_LIB_QIR_LOWERING_H
+
+#include "Passes.h"
+
+#include "qmlir/Dialect/Gates.h"
+#include "qmlir/Dialect/Ops.h"
+#include "qmlir/Qir/Calls.h"
+
+namespace qmlir {
+
+enum class Profile : uint8_t { Base, Adaptive, Full, Native };
+
+std::optional<Profile> parseProfile(llvm::StringRef name, mlir::Location loc);
+
+inline bool isStatic(Profile profile) { return profile <= Profile::Adaptive; }
+
+inline constexpr llvm::StringLiteral qisPrefix = "__quantum__qis__";
+inline constexpr llvm::StringLiteral rtPrefix = "__quantum__rt__";
+
+/// On the `unrealized_conversion_cast` that stands for a call until its quantum
+/// operands are lowered: a table's words, or the argument to prepare from.
+inline constexpr llvm::StringLiteral tableAttrName = "table";
+inline constexpr llvm::StringLiteral prepareAttrName = "prepare";
+
+/// Makes `entry` take nothing, record its outputs and return 0. With
+/// `measuresAll`, its qubits are the outputs if it has no others.
+mlir::LogicalResult closeEntry(Calls &calls, q::CircuitOp entry,
+                               Profile profile, bool measuresAll);
+
+/// Replaces `q.print` by a recording call at the insertion point.
+void lowerPrint(Calls &calls, q::PrintOp print, unsigned number);
+
+/// Replaces long stretches of operations with constant operands by tables.
+void makeTables(Calls &calls, mlir::Operation *circuit);
+
+/// Calls QIR's function for a gate of its gate set, on pointers.
+void callGate(Calls &calls, GateOp gate, mlir::ValueRange qubits);
+
+/// Gives each qubit and result of a flattened entry circuit a number.
+mlir::LogicalResult lowerStatic(Calls &calls, q::CircuitOp entry,
+                                Profile profile);
+
+/// Allocates qubits at run time.
+mlir::LogicalResult lowerDynamic(Calls &calls, mlir::Operation *circuit,
+                                 Profile profile);
+
+} // namespace qmlir
+
+#endif // QMLIR_LIB_QIR_LOWERING_H

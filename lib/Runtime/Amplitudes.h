@@ -1,0 +1,56 @@
+// A dense vector of amplitudes, and the passes that apply gates to it.
+//
+// Memory is slower than arithmetic, so one pass takes as many gates as have
+// their targets among a few bits. It copies the amplitudes that differ only in
+// those bits into a buffer that fits the cache, and applies all of them there.
+
+#ifndef QMLIR_LIB_RUNTIME_AMPLITUDES_H
+#define QMLIR_LIB_RUNTIME_AMPLITUDES_H
+
+#include "Kernels.h"
+
+namespace qmlir::runtime {
+
+class Amplitudes {
+public:
+  /// The state of all zeros.
+  explicit Amplitudes(unsigned threads);
+  Amplitudes(const Amplitudes &) = delete;
+  Amplitudes &operator=(const Amplitudes &) = delete;
+  ~Amplitudes();
+
+  /// Amplitudes past this are zero.
+  size_t size() const { return size_t(1) << numBits; }
+  Amplitude get(size_t index) const {
+    return {data[offsetOf(index)], data[offsetOf(index) + blockSize]};
+  }
+  void set(size_t index, Amplitude value) {
+    data[offsetOf(index)] = value.real();
+    data[offsetOf(index) + blockSize] = value.imag();
+  }
+
+  void grow(unsigned bits);
+  void apply(std::vector<Sweep> sweeps);
+  /// The summed squares where an index bit is 0, and where it is 1.
+  std::array<double, 2> weights(unsigned bit) const;
+  /// Keeps the half in which `bit` has `value`, and closes up the index.
+  void remove(unsigned bit, bool value);
+  void sample(uint64_t shots, Random &random,
+              const std::function<void(size_t, uint64_t)> &hit) const;
+
+private:
+  void reserve(unsigned bits);
+  void runPass(const std::vector<Sweep> &sweeps, uint64_t local, unsigned bits);
+  /// `weights` for each piece of the vector. Their sum in order does not depend
+  /// on the threads.
+  std::vector<std::array<double, 2>> pieceWeights(unsigned bit) const;
+
+  unsigned threads;
+  double *data = nullptr;
+  size_t capacity = 0;
+  unsigned numBits = blockBits;
+};
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_AMPLITUDES_H

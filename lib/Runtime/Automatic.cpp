@@ -1,0 +1,88 @@
+// Chooses between the sparse and the dense simulator as the state grows. An
+// entry of the sparse one costs a few hundred of the dense one.
+
+#include "DenseState.h"
+
+namespace qmlir::runtime {
+namespace {
+
+/// Past this a sparse gate takes seconds, so it is used only if it is named.
+constexpr size_t maxSparseSize = size_t(1) << 23;
+constexpr unsigned costBits = 8;
+/// Where a dense state is checked once for having become mostly zeros.
+constexpr unsigned reviewWidth = 24;
+
+class Automatic final : public Simulator {
+public:
+  explicit Automatic(unsigned threads) : threads(threads) {}
+
+  void allocate(Qubit qubit) override {
+    numQubits = std::max(numQubits, qubit + 1);
+    current().allocate(qubit);
+  }
+
+  void apply(const Operation &gate) override {
+    current().apply(gate);
+    if (!dense && sparse.size() >= nextReview)
+      considerDense();
+    else if (dense && !isReviewed && dense->width() >= reviewWidth)
+      considerSparse();
+  }
+
+  void flush() override { current().flush(); }
+  double probability(Qubit qubit) override {
+    return current().probability(qubit);
+  }
+  void collapse(Qubit qubit, bool bit, bool clears) override {
+    current().collapse(qubit, bit, clears);
+  }
+  std::vector<Sample> sample(uint64_t shots, Random &random) override {
+    return current().sample(shots, random);
+  }
+  void amplitudes(const std::vector<Qubit> &order, Amplitude *out) override {
+    current().amplitudes(order, out);
+  }
+
+private:
+  Simulator &current() {
+    return dense ? static_cast<Simulator &>(*dense) : sparse;
+  }
+
+  void considerDense() {
+    size_t size = sparse.size();
+    nextReview = 2 * size;
+    unsigned sizeBits = 63 - __builtin_clzll(size);
+    unsigned width = sparse.varying().size();
+    bool paysForAll = numQubits <= sizeBits + costBits;
+    bool paysSoFar = sizeBits >= 14 && width <= sizeBits + 4;
+    if (!(paysForAll || paysSoFar) || DenseState::maxWidth(width) < width)
+      return;
+    dense = std::make_unique<DenseState>(sparse, threads);
+    sparse = SparseState(maxSparseSize);
+    isReviewed = paysForAll;
+  }
+
+  void considerSparse() {
+    isReviewed = true;
+    if (numQubits > dense->width() + 3 &&
+        dense->copyTo(sparse, size_t(1) << (dense->width() - 6))) {
+      dense.reset();
+      nextReview = 2 * sparse.size();
+    }
+  }
+
+  unsigned threads;
+  Qubit numQubits = 0;
+  SparseState sparse{maxSparseSize};
+  std::unique_ptr<DenseState> dense;
+  size_t nextReview = 32;
+  bool isReviewed = false;
+};
+
+} // namespace
+
+std::unique_ptr<Simulator> makeAutomaticSimulator(unsigned threads) {
+  return std::make_unique<Automatic>(threads);
+}
+
+} // namespace qmlir::runtime

@@ -1,0 +1,53 @@
+// The state-vector simulator. A qubit has a bit of the vector's index only from
+// the gate that puts it in superposition until it is measured.
+
+#ifndef QMLIR_LIB_RUNTIME_DENSESTATE_H
+#define QMLIR_LIB_RUNTIME_DENSESTATE_H
+
+#include "Amplitudes.h"
+#include "GateQueue.h"
+#include "SparseState.h"
+
+namespace qmlir::runtime {
+
+class DenseState final : public Simulator {
+public:
+  explicit DenseState(unsigned threads) : vector(threads) {}
+  DenseState(const SparseState &sparse, unsigned threads);
+
+  void allocate(Qubit qubit) override;
+  void apply(const Operation &gate) override;
+  void flush() override;
+  double probability(Qubit qubit) override;
+  void collapse(Qubit qubit, bool bit, bool clears) override;
+  std::vector<Sample> sample(uint64_t shots, Random &random) override;
+  void amplitudes(const std::vector<Qubit> &order, Amplitude *out) override;
+
+  /// The number of qubits in the vector, and the most that memory can hold.
+  unsigned width() const { return members.size(); }
+  static unsigned maxWidth(unsigned wanted);
+
+  /// Fills `sparse`, unless that takes more than `maxSize` entries.
+  bool copyTo(SparseState &sparse, size_t maxSize);
+
+private:
+  static constexpr unsigned outside = ~0U;
+
+  bool applyOutside(const Operation &gate, Sweep &sweep);
+  void join(Qubit qubit);
+  std::vector<bool> bitsOf(size_t index) const;
+
+  Amplitudes vector;
+  GateQueue queue;
+  Amplitude phase = 1;
+  /// The qubit of each index bit, and the reverse.
+  std::vector<Qubit> members;
+  std::vector<unsigned> positions;
+  /// The basis states of the qubits outside the vector.
+  std::vector<bool> values;
+  unsigned checkedWidth = 0;
+};
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_DENSESTATE_H

@@ -1,0 +1,130 @@
+// One run of a program: its thread, back end, memory and results.
+//
+// Generated code has no destructors, so an error leaves it by `longjmp`, and
+// whatever it allocated belongs to the job.
+
+#ifndef QMLIR_LIB_RUNTIME_JOB_H
+#define QMLIR_LIB_RUNTIME_JOB_H
+
+#include "SharedShots.h"
+
+#include "qmlir/Circuit/GateTable.h"
+
+#include <atomic>
+#include <condition_variable>
+#include <csetjmp>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <unordered_set>
+
+#include <pthread.h>
+
+/// What Python sets besides the public options.
+struct QmlirExtras {
+  /// For each argument of the entry circuit null, or a length and its data.
+  const int64_t *const *arguments = nullptr;
+  /// Called by a program that counts resources. A negative result is an error.
+  int64_t (*hook)(int64_t, int64_t, int64_t, void *) = nullptr;
+  uint64_t maxQubits = 10'000'000;
+  uint64_t maxOperations = 20'000'000;
+  bool recordedOutcome = false;
+  bool keepsState = false;
+};
+
+extern "C" {
+/// The number of jobs that wait to be cancelled. Loops poll it.
+[[gnu::visibility("default")]] extern std::atomic<int32_t> qmlirRtCancellations;
+}
+
+namespace qmlir::runtime {
+
+class Job {
+public:
+  Job(QmlirProgram program, const QmlirOptions &options,
+      const QmlirExtras &extras);
+  Job(const Job &) = delete;
+  Job &operator=(const Job &) = delete;
+  /// Cancels the run if it is still going.
+  ~Job();
+
+  /// Returns whether the run has ended.
+  bool wait(std::chrono::milliseconds timeout);
+
+  /// The job of the calling thread.
+  static Job &current() { return *running; }
+
+  /// Runs `action` for generated code, to which no exception may return.
+  template <typename Action>
+  static auto guard(Action action) {
+    Job &job = current();
+    try {
+      return action(job);
+    } catch (...) {
+      job.noteException();
+    }
+    // NOLINTNEXTLINE(modernize-avoid-setjmp-longjmp): see the head of the file.
+    std::longjmp(job.exit, 1);
+  }
+
+  void checkCancelled() const;
+  void checkStack(const char *message) const;
+
+  Qubit allocateQubit();
+  void releaseQubit(Qubit qubit);
+  /// A static id comes into being when it is first used.
+  Qubit resolve(const void *handle);
+  void apply(GateKind kind, const Qubit *qubits, const double *angles);
+
+  /// Zeroed, and freed at the end of the execution if not before.
+  void *allocateMemory(int64_t bytes);
+  void freeMemory(void *memory);
+
+  /// Adds a word to the key, or a bit to the array that is being recorded.
+  void record(const std::string &text);
+  void recordArray(int64_t size);
+
+  QmlirExtras extras;
+  std::unique_ptr<Backend> backend;
+  /// The same, if it is a simulator of ours.
+  SharedShots *shared = nullptr;
+  /// The results with static ids.
+  std::vector<bool> results;
+
+  std::optional<std::string> error;
+  std::vector<std::pair<std::string, uint64_t>> counts;
+  std::string recording;
+
+private:
+  void run();
+  void chooseBackend();
+  /// Returns whether the program came to its end.
+  bool execute();
+  void noteException();
+  void freeAllMemory();
+  std::string key() const;
+
+  static thread_local Job *running;
+
+  QmlirProgram program;
+  QmlirOptions options;
+  std::string backendName;
+  std::optional<pthread_t> thread;
+  std::mutex mutex;
+  std::condition_variable ended;
+  bool hasEnded = false;
+  std::atomic<bool> isCancelled = false;
+  std::jmp_buf exit;
+  uintptr_t stackTop = 0;
+
+  Qubit numQubits = 0;
+  std::vector<Qubit> freeQubits;
+  std::unordered_set<void *> blocks;
+  /// The key's words before the first array, the arrays, and the words after.
+  std::array<std::vector<std::string>, 3> words;
+  int64_t bitsToCome = 0;
+};
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_JOB_H

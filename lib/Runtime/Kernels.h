@@ -1,0 +1,56 @@
+// Applies one gate to amplitudes in memory, with the widest SIMD that the
+// processor has. They lie in blocks: eight real parts, then eight imaginary.
+
+#ifndef QMLIR_LIB_RUNTIME_KERNELS_H
+#define QMLIR_LIB_RUNTIME_KERNELS_H
+
+#include "Simulator.h"
+
+namespace qmlir::runtime {
+
+inline constexpr unsigned blockBits = 3;
+inline constexpr size_t blockSize = size_t(1) << blockBits;
+
+/// Where the real part of an amplitude is.
+inline size_t offsetOf(size_t index) {
+  return 2 * index - (index & (blockSize - 1));
+}
+
+/// A matrix on up to two bits of the index, where `index & mask == value`.
+struct Sweep {
+  uint64_t mask = 0, value = 0;
+  unsigned numTargets = 0;
+  /// The first is the highest bit of a row.
+  std::array<unsigned, 2> targets = {};
+  std::array<Amplitude, 16> matrix = {};
+
+  uint64_t targetMask() const {
+    uint64_t bits = 0;
+    for (unsigned i = 0; i < numTargets; ++i)
+      bits |= uint64_t(1) << targets[i];
+    return bits;
+  }
+};
+
+/// A sweep made ready for vectors. Targets and controls that fall inside a
+/// vector become shuffles and factors that differ from lane to lane.
+struct Kernel {
+  explicit Kernel(const Sweep &sweep);
+
+  void run(double *data, unsigned numBits) const {
+    function(*this, data, numBits);
+  }
+
+  void (*function)(const Kernel &, double *, unsigned);
+  /// The index bits that the loop leaves alone, and their values.
+  uint64_t fixed, value;
+  /// What to add to an index for each vector that is mixed, and the lanes to
+  /// exchange for each shuffle.
+  std::array<uint64_t, 4> strides = {}, exchanges = {};
+  /// By row, column and shuffle: a vector of real parts and one of imaginary.
+  alignas(64) std::array<double, 16 * 2 * blockSize> factors;
+};
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_KERNELS_H

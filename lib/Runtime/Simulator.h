@@ -1,0 +1,61 @@
+// A pure state that can be asked for probabilities, so that shots can share it.
+
+#ifndef QMLIR_LIB_RUNTIME_SIMULATOR_H
+#define QMLIR_LIB_RUNTIME_SIMULATOR_H
+
+#include "qmlir/Runtime/Backend.h"
+
+#include <random>
+
+namespace qmlir::runtime {
+
+using Amplitude = std::complex<double>;
+using Random = std::mt19937_64;
+
+/// A basis state, by qubit, and the number of shots that found it.
+struct Sample {
+  std::vector<bool> bits;
+  uint64_t shots;
+};
+
+class Simulator {
+public:
+  virtual ~Simulator() = default;
+
+  virtual void allocate(Qubit qubit) = 0;
+  virtual void apply(const Operation &gate) = 0;
+  /// Does any work that was put off.
+  virtual void flush() {}
+  /// Of finding the qubit 1.
+  virtual double probability(Qubit qubit) = 0;
+  /// Keeps the part of the state in which the qubit is `bit`. With `clears`,
+  /// the qubit then becomes 0.
+  virtual void collapse(Qubit qubit, bool bit, bool clears) = 0;
+  /// Draws basis states, and leaves the state as it is.
+  virtual std::vector<Sample> sample(uint64_t shots, Random &random) = 0;
+  /// Fills a vector of zeros whose index has `order[k]` as bit k. Other qubits
+  /// are in a basis state.
+  virtual void amplitudes(const std::vector<Qubit> &order, Amplitude *out) = 0;
+};
+
+/// Starts sparse, and turns dense when that is faster.
+std::unique_ptr<Simulator> makeAutomaticSimulator(unsigned threads);
+
+/// How many of `shots` take a branch of the given probability.
+uint64_t drawBinomial(uint64_t shots, double probability, Random &random);
+
+/// Shares `shots` among items in proportion to their `weights`, and calls `hit`
+/// with the index and share of each that gets any.
+void drawMultinomial(std::vector<double> weights, uint64_t shots,
+                     Random &random,
+                     const std::function<void(size_t, uint64_t)> &hit);
+
+/// The bytes that this process can take without being killed for it.
+uint64_t availableMemory();
+
+/// Throws if the current run has been cancelled.
+void checkCancelled();
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_SIMULATOR_H

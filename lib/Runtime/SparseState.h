@@ -1,0 +1,60 @@
+// A state as the list of its basis states that have any amplitude. Arithmetic
+// and oracles only permute that list, on however many qubits.
+
+#ifndef QMLIR_LIB_RUNTIME_SPARSESTATE_H
+#define QMLIR_LIB_RUNTIME_SPARSESTATE_H
+
+#include "Simulator.h"
+
+namespace qmlir::runtime {
+
+class SparseState final : public Simulator {
+public:
+  explicit SparseState(size_t maxSize = SIZE_MAX) : maxSize(maxSize) {}
+
+  void allocate(Qubit qubit) override;
+  void apply(const Operation &gate) override;
+  double probability(Qubit qubit) override;
+  void collapse(Qubit qubit, bool bit, bool clears) override;
+  std::vector<Sample> sample(uint64_t shots, Random &random) override;
+  void amplitudes(const std::vector<Qubit> &order, Amplitude *out) override;
+
+  size_t size() const { return values.size(); }
+  Qubit getNumQubits() const { return numQubits; }
+  bool bit(size_t entry, Qubit qubit) const {
+    return (keys[entry * words + qubit / 64] >> (qubit % 64) & 1) != 0;
+  }
+  Amplitude value(size_t entry) const { return values[entry]; }
+  /// The qubits that are not the same in all entries.
+  std::vector<Qubit> varying() const;
+
+  void clear();
+  void append(const std::vector<bool> &bits, Amplitude value);
+
+private:
+  void set(size_t entry, Qubit qubit, bool bit) {
+    uint64_t &word = keys[entry * words + qubit / 64];
+    word = (word & ~(uint64_t(1) << qubit % 64)) | uint64_t(bit) << qubit % 64;
+  }
+  bool isControlled(size_t entry, const Operation &gate) const;
+  unsigned targetsOf(size_t entry, const Operation &gate) const;
+  void setTargets(size_t entry, const Operation &gate, unsigned targets);
+  bool permute(const Operation &gate);
+  void mix(const Operation &gate);
+  void checkRoom(size_t entries);
+
+  size_t maxSize;
+  size_t checkedSize = 0;
+  Qubit numQubits = 0;
+  size_t words = 1;
+  std::vector<uint64_t> keys = {0};
+  std::vector<Amplitude> values = {1};
+  // Scratch space of `mix`.
+  std::vector<uint64_t> groupKeys;
+  std::vector<Amplitude> groupValues;
+  std::vector<uint32_t> slots;
+};
+
+} // namespace qmlir::runtime
+
+#endif // QMLIR_LIB_RUNTIME_SPARSESTATE_H

@@ -1,0 +1,56 @@
+"""Reads the base and adaptive profiles of QIR."""
+
+from __future__ import annotations
+
+import re
+
+from .._errors import CompileError, InputError
+from .._limits import current, way_out
+from .._llvm import codegen, convert
+from .._program import Program
+from .._signature import signature
+from .._sources import BITCODE_MAGIC
+from .emit import quote
+from .source import Frontend, Source
+
+_BRACKETS = re.compile(rb'"[^"]*"|;[^\n]*|([(\[{<])|([)\]}>])')
+
+
+def _refuse(source: Source, message: str, line: int, column: int) -> InputError:
+    if line <= 0 or source.data.startswith(BITCODE_MAGIC):
+        return InputError(message, source.name)
+    return source.error(message, line, column)
+
+
+def _check_nesting(source: Source) -> None:
+    """LLVM's parser recurses on every bracket until the stack is gone."""
+    depth, limit = 0, current().nesting
+    for found in _BRACKETS.finditer(source.data):
+        depth = max(0, depth + bool(found[1]) - bool(found[2]))
+        if depth > limit:
+            before = source.data[: found.start()]
+            message = f"brackets are nested more than {limit} deep{way_out('nesting')}"
+            column = len(before) - before.rfind(b"\n")
+            raise source.error(message, before.count(b"\n") + 1, column)
+
+
+def _read(source: Source) -> Program:
+    if not source.data.startswith(BITCODE_MAGIC):
+        _check_nesting(source)
+    succeeded, text = convert(codegen().qmlirReadQir, source.data, quote(source.name).encode())
+    if not succeeded:
+        line, column, message = text.decode(errors="replace").split(":", 2)
+        raise _refuse(source, message, int(line), int(column))
+    program = source._parse(text)
+    if (signature(program).arguments[0].size or 0) > current().qubits:
+        message = f"this goes past the limit of {current().qubits} qubits{way_out('qubits')}"
+        raise _refuse(source, message, 1, 1)
+    try:
+        program._run(["lift-cf-to-scf", "promote-variables", "canonicalize", "promote-variables"])
+    except CompileError as error:
+        raise InputError(*error.args) from None
+    program._format = "qir-base" if b"base_profile" in source.data else "qir-adaptive"
+    return program
+
+
+FRONTEND = Frontend(_read, emit=None)
