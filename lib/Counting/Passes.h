@@ -5,6 +5,11 @@
 
 #include "qmlir/Passes.h"
 
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/Math/IR/Math.h"
+#include "mlir/Dialect/UB/IR/UBOps.h"
+
 namespace qmlir {
 
 #define GEN_PASS_DECL

@@ -33,6 +33,15 @@ struct Tally {
   Count steps;
   unsigned nesting = 0;
 
+  std::pair<Count, Count> cost() const {
+    Count total = -gates[static_cast<unsigned>(GateKind::GPhase)];
+    for (const Count &count : gates)
+      total += count;
+    for (const auto &entry : opaque)
+      total += entry.second;
+    return {total, measurements};
+  }
+
   void add(const Tally &callee) {
     for (auto [own, other] : llvm::zip(gates, callee.gates))
       own += other;
@@ -64,6 +73,7 @@ public:
 
 private:
   LogicalResult tally(Block &block, Tally &sum, bool isEntry);
+  LogicalResult tallyCostliest(Operation *branch, Tally &sum, bool isEntry);
   /// How many times an operation on whole registers acts.
   FailureOr<int64_t> repeats(Operation *op, bool isEntry);
   /// `formals` are the qubit numbers of a callee's arguments.
@@ -98,13 +108,28 @@ FailureOr<int64_t> Counter::repeats(Operation *op, bool isEntry) {
   return count;
 }
 
+LogicalResult Counter::tallyCostliest(Operation *branch, Tally &sum,
+                                      bool isEntry) {
+  if (branch->getNumRegions() == 2 && branch->getRegion(1).empty())
+    return tally(branch->getRegion(0).front(), sum, isEntry);
+  Tally most;
+  for (Region &region : branch->getRegions()) {
+    Tally arm;
+    for (Block &block : region)
+      if (failed(tally(block, arm, isEntry)))
+        return failure();
+    if (arm.cost() > most.cost())
+      most = std::move(arm);
+  }
+  sum.add(most);
+  return success();
+}
+
 LogicalResult Counter::tally(Block &block, Tally &sum, bool isEntry) {
   for (Operation &op : block) {
     if (isBranching(&op)) {
-      for (Region &region : op.getRegions())
-        for (Block &arm : region)
-          if (failed(tally(arm, sum, isEntry)))
-            return failure();
+      if (failed(tallyCostliest(&op, sum, isEntry)))
+        return failure();
       continue;
     }
     auto check = dyn_cast<cf::AssertOp>(op);
