@@ -1,10 +1,6 @@
-// Controls, adjoints and whole powers commute with each other, so a chain of
-// them comes down to a list of controls and one exponent.
-
 #include "qmlir/Dialect/GateValues.h"
 
-#include "qmlir/Dialect/Gates.h"
-#include "qmlir/Dialect/Ops.h"
+#include "qmlir/Dialect/ModifiedGate.h"
 
 #include <cmath>
 #include <numeric>
@@ -15,38 +11,9 @@ namespace qmlir {
 namespace {
 
 /// The most copies of a gate that a power is spelled out as.
-constexpr double maxRepeats = 16;
+constexpr int64_t maxRepeats = 16;
 /// Whole numbers up to here are exact, with room for an angle's digits.
-constexpr double maxExponent = 1 << 20;
-
-struct ModifiedGate {
-  Operation *base = nullptr;
-  SmallVector<int64_t> controls;
-  double exponent = 1;
-};
-
-std::optional<ModifiedGate> unwrap(Value gate) {
-  ModifiedGate result;
-  while (Operation *op = gate.getDefiningOp()) {
-    if (auto ctrl = dyn_cast<q::CtrlOp>(op)) {
-      llvm::append_range(result.controls, ctrl.getStates());
-    } else if (isa<q::AdjOp>(op)) {
-      result.exponent = -result.exponent;
-    } else if (isa<q::PowOp>(op)) {
-      Angle exponent = getAngles(op).front();
-      result.exponent *= exponent.constant;
-      if (!exponent.isConstant() ||
-          exponent.constant != std::rint(exponent.constant) ||
-          std::abs(result.exponent) > maxExponent)
-        return std::nullopt;
-    } else {
-      result.base = op;
-      return result;
-    }
-    gate = op->getOperand(0);
-  }
-  return std::nullopt;
-}
+constexpr int64_t maxExponent = 1 << 20;
 
 LogicalResult replaceByCall(Operation *apply, q::CircuitGateOp gate,
                             RewriterBase &rewriter) {
@@ -70,14 +37,13 @@ LogicalResult replaceByCall(Operation *apply, q::CircuitGateOp gate,
 
 LogicalResult replaceByGates(Operation *apply, const ModifiedGate &gate,
                              RewriterBase &rewriter) {
-  std::optional<GateKind> named =
-      gateNamed(cast<q::StandardGateOp>(gate.base).getGateName());
+  std::optional<GateKind> named = gate.standardKind();
   if (!named)
     return failure();
   const GateInfo &entry = info(*named);
-  double repeats = std::abs(gate.exponent);
+  int64_t repeats = std::abs(gate.exponent);
   if (entry.has(Hermitian))
-    repeats = std::fmod(repeats, 2);
+    repeats %= 2;
   else if (entry.has(Rotation))
     repeats = 1;
   const Step *inverse = entry.inverse ? &*entry.inverse : nullptr;
@@ -92,11 +58,11 @@ LogicalResult replaceByGates(Operation *apply, const ModifiedGate &gate,
 
   Location loc = apply->getLoc();
   GateBuilder gates(rewriter, apply->getDialect());
-  Angles angles = getAngles(gate.base);
+  Angles angles = getAngles(gate.base.getDefiningOp());
   if (inverts)
     angles = gates.anglesOf(loc, *inverse, angles);
   else if (entry.has(Rotation))
-    angles[0] = scale(rewriter, loc, angles[0], gate.exponent);
+    angles[0] = scale(rewriter, loc, angles[0], double(gate.exponent));
 
   SmallVector<Value> qubits = apply->getOperands().drop_front();
   SmallVector<uint8_t> positions(qubits.size());
@@ -107,7 +73,7 @@ LogicalResult replaceByGates(Operation *apply, const ModifiedGate &gate,
         gates.apply(loc, GateKind::X, qubits, position, {});
   };
   flipOpenControls();
-  for (int i = 0; i < repeats; ++i)
+  for (int64_t i = 0; i < repeats; ++i)
     gates.apply(loc, *kind, qubits, positions, angles);
   flipOpenControls();
   rewriter.replaceOp(apply,
@@ -118,16 +84,16 @@ LogicalResult replaceByGates(Operation *apply, const ModifiedGate &gate,
 } // namespace
 
 LogicalResult resolveApply(Operation *apply, RewriterBase &rewriter) {
-  std::optional<ModifiedGate> gate = unwrap(apply->getOperand(0));
-  if (!gate)
+  ModifiedGate gate(apply->getOperand(0));
+  // The replacement would lose its half of a pair of marks.
+  if (!gate.factors.empty() || std::abs(gate.exponent) > maxExponent ||
+      apply->hasAttr(computeAttrName) || apply->hasAttr(uncomputeAttrName))
     return failure();
   rewriter.setInsertionPoint(apply);
-  if (isa<q::StandardGateOp>(gate->base))
-    return replaceByGates(apply, *gate, rewriter);
-  auto circuit = dyn_cast<q::CircuitGateOp>(gate->base);
-  if (circuit && gate->controls.empty() && gate->exponent == 1)
+  auto circuit = gate.base.getDefiningOp<q::CircuitGateOp>();
+  if (circuit && gate.controls.empty() && gate.exponent == 1)
     return replaceByCall(apply, circuit, rewriter);
-  return failure();
+  return replaceByGates(apply, gate, rewriter);
 }
 
 } // namespace qmlir

@@ -214,7 +214,8 @@ void Inverter::countIterations(scf::WhileOp loop) {
 }
 
 /// The values that `loop` carries into the iteration `at`. A counter has a
-/// closed form. Any other value comes from running the earlier iterations again.
+/// closed form. Any other value comes from running the earlier iterations
+/// again.
 SmallVector<Value> Inverter::carriedAt(OpBuilder &builder, scf::ForOp loop,
                                        Value at) {
   Location loc = loop.getLoc();

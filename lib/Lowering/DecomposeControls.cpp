@@ -113,7 +113,8 @@ void Decomposer::write(const WiredGates &circuit, ArrayRef<Value> qubits,
 }
 
 void Decomposer::phase(const Angle &angle, ArrayRef<Value> qubits) {
-  Turn turn = angle.value ? Turn{0, 1} : Turn{wrapAngle(reduceAngle(angle.constant))};
+  Turn turn =
+      angle.value ? Turn{0, 1} : Turn{wrapAngle(reduceAngle(angle.constant))};
   if (angle.value || turn.constant != 0)
     write(phaseOnOnes(qubits.size(), turn, ancillasBeside(qubits),
                       goal == Goal::FewestCx),
@@ -222,34 +223,35 @@ LogicalResult Decomposer::apply(GateKind kind, ArrayRef<Angle> angles,
   kind = kind == GateKind::U ? GateKind::U3 : info(kind).base.value_or(kind);
   const GateInfo &entry = info(kind);
   AncillaCount ancillas = ancillasBeside(qubits);
+  bool isConstant = llvm::all_of(angles, std::mem_fn(&Angle::isConstant));
   bool hasAncilla = ancillas.hasClean || ancillas.numDirty != 0;
   std::optional<GateKind> whole =
       qubits.size() == entry.numQubits
           ? kind
           : controlledGate(kind, qubits.size() - entry.numQubits);
-  if (whole && (qubits.size() <= 3 || (goal == Goal::Standard && !hasAncilla))) {
+  if (whole &&
+      (qubits.size() <= 3 || (goal == Goal::Standard && !hasAncilla))) {
     gates.create(loc, *whole, qubits, angles);
   } else if (kind == GateKind::X && goal == Goal::Toffoli) {
     if (!hasAncilla)
-      return emitError(loc) << "Toffoli gates cannot make an X gate with "
-                            << qubits.size() - 1
-                            << " controls unless one more qubit is idle";
+      return emitError(loc)
+             << "Toffoli gates cannot make an X gate with " << qubits.size() - 1
+             << " controls unless one more qubit is idle";
     write(flipByToffolis(qubits.size(), ancillas.hasClean), qubits, {});
-  } else if (entry.numQubits > 1) {
+  } else if (entry.numQubits > 1 ||
+             !(isConstant || entry.has(Rotation) || kind == GateKind::U3)) {
     return applyDefinition(kind, angles, qubits);
   } else if (entry.has(Rotation) && entry.has(Phase)) {
     phase(angles[0], qubits);
   } else if (entry.has(Rotation)) {
     rotate(entry.axes[0], angles[0], qubits);
-  } else if (llvm::all_of(angles, std::mem_fn(&Angle::isConstant))) {
+  } else if (isConstant) {
     Gate gate = {kind};
     for (auto [constant, angle] : llvm::zip(gate.angles, angles))
       constant = angle.constant;
     applyConstant(OneQubit::of(gate), qubits);
-  } else if (kind == GateKind::U3) {
-    applyEuler(angles, qubits);
   } else {
-    return applyDefinition(kind, angles, qubits);
+    applyEuler(angles, qubits);
   }
   return success();
 }
@@ -269,8 +271,8 @@ LogicalResult decompose(Operation *op, const IdleQubits &idle, Goal goal) {
   OpBuilder builder(op);
   SmallVector<Value> qubits = apply.getTargets();
   flipOpenControls(builder, op->getLoc(), gate.controls, qubits);
-  if (failed(
-          decomposer.apply(*kind, getAngles(gate.base.getDefiningOp()), qubits)))
+  if (failed(decomposer.apply(*kind, getAngles(gate.base.getDefiningOp()),
+                              qubits)))
     return failure();
   flipOpenControls(builder, op->getLoc(), gate.controls, qubits);
   return success();

@@ -123,10 +123,10 @@ q::CallOp Forms::redirect(q::CallOp call, Change change, ValueRange controls) {
   for (Value input : call.getInputs())
     (isQuantum(input.getType()) ? quantum : classical).push_back(input);
   OpBuilder builder(call);
-  q::CallOp result = createCall(
-      builder, call.getLoc(),
-      get(lookup(call.getCalleeAttr().getAttr()), change, call), classical,
-      quantum);
+  q::CallOp result =
+      createCall(builder, call.getLoc(),
+                 get(lookup(call.getCalleeAttr().getAttr()), change, call),
+                 classical, quantum);
   result->setDiscardableAttrs(call->getDiscardableAttrDictionary());
   if (!change.isAdjoint)
     call->replaceAllUsesWith(result);

@@ -98,7 +98,8 @@ void IdleSearch::addRoot(Value value, bool isZero) {
 void IdleSearch::locate(Value reference, std::optional<Index> index,
                         SmallVectorImpl<Part> &parts) {
   if (Root *root = roots.lookup(reference))
-    return parts.push_back({root, isQubit(reference.getType()) ? Index(0) : index});
+    return parts.push_back(
+        {root, isQubit(reference.getType()) ? Index(0) : index});
   Operation *op = reference.getDefiningOp();
   // An allocation of another block is none of those in scope.
   if (isa_and_nonnull<q::AllocOp, q::CallOp>(op))

@@ -172,8 +172,9 @@ LogicalResult ModifierLowering::emitPower(ModifiedGate gate, q::ApplyOp apply) {
   for (int64_t sign : {1, -1}) {
     if (!hasBothSigns && isPositive != (sign > 0))
       continue;
-    Value end =
-        sign > 0 ? count : builder.createOrFold<arith::SubIOp>(loc, zero, count);
+    Value end = sign > 0
+                    ? count
+                    : builder.createOrFold<arith::SubIOp>(loc, zero, count);
     auto loop = scf::ForOp::create(builder, loc, zero, end, one);
     OpBuilder::InsertionGuard guard(builder);
     builder.setInsertionPointToStart(loop.getBody());

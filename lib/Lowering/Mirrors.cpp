@@ -190,8 +190,8 @@ llvm::BitVector findMarked(ArrayRef<Operation *> ops) {
   llvm::BitVector marked(ops.size());
   int64_t depth = 0;
   for (auto [i, op] : llvm::enumerate(ops)) {
-    int change = int(op->hasAttr(computeAttrName)) -
-                 int(op->hasAttr(uncomputeAttrName));
+    int change =
+        int(op->hasAttr(computeAttrName)) - int(op->hasAttr(uncomputeAttrName));
     marked[i] = change != 0;
     depth += change;
     if (depth < 0)

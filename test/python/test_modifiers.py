@@ -51,7 +51,9 @@ def modify(gate, types, modifiers, targets):
 
 def on_circuit(circuits, modifiers):
     """@f takes an angle, a count and three qubits. So does @main, and three controls."""
-    body = modify("q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], modifiers, ["%r"])
+    body = modify(
+        "q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], modifiers, ["%r"]
+    )
     return f"""{circuits}
     q.circuit @main(%t: f64, %n: index, %s: !q.reg<3>, %k0: !q.qubit, %k1: !q.qubit,
                     %k2: !q.qubit) {{
@@ -265,13 +267,14 @@ def test_declared_forms_are_used():
       q.return
     }""" + circuit("q.t %a", "g")
     for modifiers, gate in [(["adj"], "t"), ([[1]], "y"), ([[1, 1]], "cy")]:
-        assert qmlir.count(qmlir.loads(on_circuit(text, modifiers), format="mlir")).by_gate == {
-            gate: 1
-        }
+        flat = qmlir.loads(on_circuit(text, modifiers), format="mlir")._flattened()
+        assert flat._operations() & {f"q.{name}" for name in ALL_GATES} == {f"q.{gate}"}
 
 
 def test_declared_form_may_use_the_generated_one():
-    inverse = modify("q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], ["adj"], ["%r"])
+    inverse = modify(
+        "q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], ["adj"], ["%r"]
+    )
     declared = circuit("q.t %a\nq.h %a", attributes="q.adjoint = @g, q.controlled = @missing")
     check(declared + circuit(inverse, "g"), ["adj", [1]])
 
@@ -286,7 +289,9 @@ def test_recursion_under_a_control():
           %left = arith.subi %size, %c1 : index
           %k0 = q.index %r[0] : !q.reg<?>
           %rest = q.slice %r[1, %left, 1] : !q.reg<?> -> !q.reg<?>"""
-    inner = modify("q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], [[1]], ["%rest"])
+    inner = modify(
+        "q.circuit_gate @f(%t, %n) : (f64, index) -> {}", ["!q.reg<?>"], [[1]], ["%rest"]
+    )
     head = "q.circuit private @f(%t: f64, %n: index, %r: !q.reg<?>)"
     text = on_circuit(f"{head} {{ {body}\n{inner}\nq.x %k0\n}}\nq.return\n}}", [])
     program = lowered(text, passes=["lower-modifiers", "flatten", "decompose-controls"])

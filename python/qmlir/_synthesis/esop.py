@@ -145,6 +145,10 @@ def minimize(table: Sequence[int], inputs: int) -> list[tuple[int, int, int]]:
         return sum(1 << i for i in range(inputs) if product >> 2 * i & 3 == literal)
 
     return sorted(
-        (mask(product, _IS_ZERO) | mask(product, _IS_ONE), mask(product, _IS_ONE), product >> 2 * inputs)
+        (
+            mask(product, _IS_ZERO) | mask(product, _IS_ONE),
+            mask(product, _IS_ONE),
+            product >> 2 * inputs,
+        )
         for product in total.products
     )

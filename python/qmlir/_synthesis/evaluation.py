@@ -19,10 +19,23 @@ MAX_QUBITS = 8
 """Of a circuit whose matrix is taken."""
 _MAX_AXES = 23
 _MAX_DEPTH = 16
+_REASONS = {
+    "measure": "measures",
+    "reset": "resets a qubit",
+    "print": "prints",
+    "call": "is opaque, or calls a circuit that is",
+}
 
 
 class NotConstant(Exception):
     """A gate has no matrix at compile time. The message completes "a gate that"."""
+
+
+def _attribute(op: Any, name: str) -> Any:
+    try:
+        return op.attributes[name]
+    except KeyError:
+        return None
 
 
 def constant_of(value: Any) -> Any:
@@ -36,7 +49,7 @@ def angles_of(op: Any) -> list[Any]:
     """Return a gate's angles or a power's exponent, each a float or a value."""
     dynamic = (value for value in op.operands if str(value.type) == "f64")
     angles = []
-    for angle in op.attributes["angles"] if "angles" in op.attributes else ():
+    for angle in _attribute(op, "angles") or ():
         if math.isnan(angle):
             value = next(dynamic)
             angle = constant_of(value)
@@ -83,7 +96,7 @@ def _reachable(symbols: dict[str, Any], name: str) -> list[Any]:
     for known in names:
         for op in (symbols[known], *operations_in(symbols[known])):
             for key in ("callee", "name", "q.adjoint", "q.controlled"):
-                attribute = op.attributes[key] if key in op.attributes else None  # noqa: SIM401
+                attribute = _attribute(op, key)
                 found = attribute.value if isinstance(attribute, ir.FlatSymbolRefAttr) else None
                 if found in symbols and found not in names:
                     names.append(found)
@@ -103,14 +116,17 @@ def _probe(program: Program, gate: Any, targets: Sequence[Any], sizes: Sequence[
     register = main.argument(f"!q.reg<{sum(sizes)}>")
     inputs, qubits, start = [], [], 0
     for operand in gate.operands:
-        if (number := constant_of(operand)) is None:
+        number, kind = constant_of(operand), str(operand.type)
+        if number is None or not (kind == "f64" or kind.startswith("i")):
             raise NotConstant("has an argument that is not a constant number")
-        inputs.append(main.constant(number, str(operand.type)))
+        inputs.append(main.constant(number, kind))
     for target, size in zip(targets, sizes, strict=True):
         kind = str(target.type)
         view = f"q.slice {register.text}[{start}, {size}, 1] : {register.type} -> {kind}"
         qubits.append(
-            main.index(register, Value("", "index", start)) if kind == QUBIT else main.op(view, kind)
+            main.index(register, Value("", "index", start))
+            if kind == QUBIT
+            else main.op(view, kind)
         )
         start += size
     main.apply(main.circuit_gate(callee, inputs, [qubit.type for qubit in qubits]), [], qubits)
@@ -125,6 +141,11 @@ def _probe(program: Program, gate: Any, targets: Sequence[Any], sizes: Sequence[
         if "q.entry" in copy.attributes:
             del copy.attributes["q.entry"]
     return Program._own(module, program._sources, "mlir", is_flat=False)
+
+
+def _check_zero(state: Matrix, axes: Sequence[int]) -> None:
+    if any(np.abs(state.take(1, axis)).max() > 1e-9 for axis in axes):
+        raise NotConstant("does not return its ancillas to zero")
 
 
 def _multiply(body: Any, size: int) -> Matrix:
@@ -150,14 +171,12 @@ def _multiply(body: Any, size: int) -> Matrix:
                 state = np.stack([state, np.zeros_like(state)], axis=-1)
             axes[op.result] = [released.pop() for _ in range(count)]
         elif name == "free":
+            _check_zero(state, axes[op.operands[0]])
             released += axes[op.operands[0]]
         elif name not in ("barrier", "return", "arith.constant"):
-            reasons = {"measure": "measures", "call": "calls an opaque or recursive circuit"}
-            raise NotConstant(reasons.get(name, f"has a '{op.name}'"))
-    unitary = state.reshape(1 << size, 1 << size, -1)[:, :, 0].T
-    if np.abs(np.linalg.norm(unitary, axis=0) - 1).max() > 1e-9:
-        raise NotConstant("does not return its ancillas to zero")
-    return np.ascontiguousarray(unitary)
+            raise NotConstant(_REASONS.get(name, f"has a '{op.name}'"))
+    _check_zero(state, range(size + 1, state.ndim))
+    return np.ascontiguousarray(state.reshape(1 << size, 1 << size, -1)[:, :, 0].T)
 
 
 def circuit_matrix(program: Program, gate: Any, targets: Sequence[Any], depth: int) -> Matrix:

@@ -70,7 +70,8 @@ def _oracle_matrix(table: list[int], qubits: int) -> Matrix:
     if qubits > MAX_QUBITS:
         raise NotConstant(f"acts on more than {MAX_QUBITS} qubits")
     flips = np.repeat(table, (1 << qubits) // len(table))
-    return np.eye(1 << qubits, dtype=complex)[np.arange(1 << qubits) ^ flips]
+    matrix: Matrix = np.eye(1 << qubits, dtype=complex)[np.arange(1 << qubits) ^ flips]
+    return matrix
 
 
 class _Replacer:
@@ -164,7 +165,8 @@ class _Replacer:
             self.circuits[key] = self.add_circuit(stem, text)
         with ir.InsertionPoint(apply), apply.location:
             gate = q.circuit_gate(self.circuits[key], *inputs)
-            gate = q.adj(gate) if chain.is_inverted else gate
+            if chain.is_inverted:
+                gate = ir.Operation.create("q.adj", [gate.type], [gate]).result
             gate = q.ctrl(gate, chain.controls) if controls else gate
             for target, size in zip(targets, sizes, strict=True):
                 is_qubit = str(target.type) == QUBIT

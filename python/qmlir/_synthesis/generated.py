@@ -39,6 +39,9 @@ class GeneratedCircuit:
 
     def _write(self, step: Step, scale: Value | None = None, mark: str = "") -> None:
         qubits = [self._qubits[qubit] for qubit in step.qubits]
+        is_sign = step.name == "gphase" and abs(step.angles[0]) == math.pi and not scale
+        if is_sign and step.controls[-1:] == (1,):
+            step = Step("z", (), step.qubits, step.controls[:-1])
         if step.controls:
             values = [self._times(scale, self._number(angle)) for angle in step.angles]
             gate = self._circuit.gate_value(step.name, values, len(qubits) - len(step.controls))

@@ -16,7 +16,7 @@ from .steps import IDENTITY, ROUNDING, H, Matrix, Reals, Recorder, X, Z
 
 Y: Matrix = 1j * X @ Z
 S: Matrix = np.diag([1, 1j])
-_PAIRS = [np.kron(pauli, pauli) for pauli in (X, Y, Z)]
+_PAIRS: list[Matrix] = [np.kron(pauli, pauli).astype(complex) for pauli in (X, Y, Z)]
 # In this basis one-qubit gates are real, and the three pairs are diagonal.
 _MAGIC = np.array([[1, 1j, 0, 0], [0, 0, 1j, 1], [0, 0, 1j, -1], [1, -1j, 0, 0]]) / math.sqrt(2)
 _SIGNS = np.array([np.diag(_MAGIC.conj().T @ pair @ _MAGIC).real for pair in _PAIRS])
