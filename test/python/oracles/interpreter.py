@@ -333,6 +333,9 @@ class Machine:
                 return [
                     sum(bit << i for i, bit in enumerate(inputs[0])) == op.attributes["value"].value
                 ]
+            case "bits_value":
+                number = sum(bit << i for i, bit in enumerate(inputs[0]))
+                return [wrap(number, width_of(op.result))]
             case "print":
                 self.printed.append(inputs[0])
             case "gate":
