@@ -218,21 +218,16 @@ class Arithmetic:
         return self._learn(sign, a, b, result) if sign in ("+", "-", "*") else result
 
     def _divide(self, sign: str, a: Value, b: Value) -> Value:
-        """The run-time check for a divisor of zero is part of the operations."""
+        """Lowering to machine code adds the checks for a divisor of 0 and for overflow."""
         if not self.require(b.constant != 0, operators.DIVISION_BY_ZERO):
             return b
-        # The least int over -1 traps on some processors.
-        least, most = self.bounds(a)
-        traps = self.binary("==", b, -1) if least == _ANY[0] else self.value(False)
-        divisor = self.select(traps, 1, b)
-        is_natural = least >= 0 and self.bounds(b)[0] >= 0
+        (least, most), (lowest, highest) = self.bounds(a), self.bounds(b)
+        is_natural = least >= 0 and lowest >= 0
         name = "remsi" if sign == "%" else "divsi" if is_natural else "floordivsi"
-        result = self.circuit.binary(f"arith.{name}", a, divisor)
+        result = self.circuit.binary(f"arith.{name}", a, b)
         if is_natural:
-            self.bounded(result, 0, most if sign == "/" else min(most, self.bounds(b)[1] - 1))
-        if sign == "%" or traps.constant == 0:
-            return result
-        return self.select(traps, self.binary("-", 0, a), result)
+            self.bounded(result, 0, most if sign == "/" else min(most, highest - 1))
+        return result
 
     # Ranges
 
