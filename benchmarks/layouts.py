@@ -14,7 +14,9 @@ from simulation import State, active_qubits, apply
 Layout = Mapping[str, Sequence[int]]
 
 
-def joined_qubits(circuit: QuantumCircuit, numbers: Iterable[int] = ()) -> Iterator[tuple[int, ...]]:
+def joined_qubits(
+    circuit: QuantumCircuit, numbers: Iterable[int] = ()
+) -> Iterator[tuple[int, ...]]:
     """Yield the qubits of each gate on more than one, inside control flow too."""
     number = dict(zip(circuit.qubits, numbers or range(circuit.num_qubits), strict=True))
     for item in circuit.data:
@@ -68,7 +70,9 @@ def _run(
 
 
 def sites_in_use(source: QuantumCircuit, routed: QuantumCircuit, layout: Layout) -> list[int]:
-    moved = {site for side in layout.values() for site in map(side.__getitem__, active_qubits(source))}
+    moved = {
+        site for side in layout.values() for site in map(side.__getitem__, active_qubits(source))
+    }
     return sorted(moved.union(active_qubits(routed)))
 
 
@@ -100,5 +104,7 @@ def routed_distance(
     state = _run(routed, ordered("initial"), state, outcomes, seed)
     state = state.transpose([ordered("initial").index(site) for site in ordered("final")])
     is_exact = not (outcomes or "if_else" in source.count_ops())
-    state[spare] -= wanted * (1 if is_exact else np.exp(1j * np.angle(np.vdot(wanted, state[spare]))))
+    state[spare] -= wanted * (
+        1 if is_exact else np.exp(1j * np.angle(np.vdot(wanted, state[spare])))
+    )
     return float(np.linalg.norm(state) / np.linalg.norm(wanted))

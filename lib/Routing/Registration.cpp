@@ -1,4 +1,5 @@
 #include "Passes.h"
+#include "RoutingCost.h"
 
 #include "qmlir/Registration.h"
 
@@ -7,6 +8,9 @@ namespace qmlir {
 #define GEN_PASS_REGISTRATION
 #include "qmlir/RoutingPasses.h.inc"
 
-void registerRouting() { registerRoutingPasses(); }
+void registerRouting() {
+  registerRoutingPasses();
+  registerExporter("routing-cost", writeRoutingCost);
+}
 
 } // namespace qmlir

@@ -4,10 +4,10 @@
 
 #include "Passes.h"
 #include "Register.h"
+#include "RoutingCost.h"
 
 #include "qmlir/Circuit/OneQubit.h"
 #include "qmlir/Dialect/Gates.h"
-#include "qmlir/Dialect/Joins.h"
 #include "qmlir/Mapping/Router.h"
 
 #include "llvm/ADT/MapVector.h"
@@ -25,11 +25,6 @@ namespace qmlir {
 
 namespace {
 
-/// How often a loop is taken to run, and a branch.
-constexpr double loopWeight = 4;
-constexpr double branchWeight = 0.7;
-constexpr double maxWeight = 1000;
-
 SmallVector<Wire, 4> wiresOf(Operation *op) {
   SmallVector<Wire, 4> wires;
   for (Value operand : op->getOperands())
@@ -45,14 +40,8 @@ Fence fenceOf(Operation *root) {
   root->walk([&](Operation *op) {
     SmallVector<Wire, 4> own = wiresOf(op);
     wires.insert_range(own);
-    if (own.size() != 2 || isa<q::BarrierOp>(op))
-      return;
-    double weight = 1;
-    for (Operation *outer = op; outer != root;) {
-      outer = outer->getParentOp();
-      weight *= isBranching(outer) ? branchWeight : loopWeight;
-    }
-    contacts[std::minmax(own[0], own[1])] += std::min(weight, maxWeight);
+    if (joinsTwoQubits(op))
+      contacts[std::minmax(own[0], own[1])] += frequencyOf(op, root);
   });
   Fence fence{{wires.begin(), wires.end()}, {}, isa<q::MeasureOp>(root)};
   for (auto [pair, weight] : contacts)

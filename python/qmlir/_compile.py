@@ -71,7 +71,13 @@ def _passes(program: Program, options: Options) -> Iterable[Pass]:
         return map_to_device(program, options, basis, target, device)
     if options.initial_layout is not None:
         raise UsageError("an initial layout needs a coupling map")
-    return pipeline(program, options, basis, target)
+    passes = pipeline(program, options, basis, target)
+    if program._format == "eqasm":
+        from ._mapping.steps import inline
+
+        # eQASM has no calls and names its qubits by constants. Gates meet once that is so.
+        return itertools.chain(inline(program), passes)
+    return passes
 
 
 def _run_passes(
@@ -132,11 +138,11 @@ def compile_in_place(
 
         bind(program, options.args)
     before = _counts_or_none(program) if report else None
-    original = program._copy() if verify else None
     if program._format == "qcis":
         from ._targets import qcis
 
-        passes = itertools.chain([("record", lambda: qcis.straighten(program))], passes)
+        qcis.straighten(program)
+    original = program._copy() if verify else None
     timings = _run_passes(program, passes, observer)
     if report and program._format == "qcis":
         program._details["measurements"] = qcis.measurements(program)

@@ -35,7 +35,10 @@ def route(text, coupling, **options):
     result._verify()
     circuit = simulation.load_output(result.emit("qasm2"))
     device = device_of(coupling)
-    allowed = {*device.links, *(() if device.is_directed else (link[::-1] for link in device.links))}
+    allowed = {
+        *device.links,
+        *(() if device.is_directed else (link[::-1] for link in device.links)),
+    }
     assert set(joined_qubits(circuit)) <= allowed
     assert not set(simulation.active_qubits(circuit)) & set(device.unavailable)
     if basis := options.get("basis"):
@@ -201,7 +204,9 @@ def test_check_and_verify_use_the_layouts():
     assert routed.verdict
     stored = routed.emit("mlir")
     assert qmlir.check(qmlir.loads(stored), source)
-    wrong = stored.replace("q.initial_layout = array<i64: 0, 8,", "q.initial_layout = array<i64: 8, 0,")
+    wrong = stored.replace(
+        "q.initial_layout = array<i64: 0, 8,", "q.initial_layout = array<i64: 8, 0,"
+    )
     assert qmlir.check(source, qmlir.loads(wrong)).equivalent is False
     assert qmlir.compile(routed, coupling="line:9", level=1, verify=True).verdict
 

@@ -39,7 +39,11 @@ def last_measurements(steps: list[Step], with_local: bool = False) -> dict[tuple
     for position, step in reversed(list(enumerate(steps))):
         if step.name == "measure" and step.bit is not None and not step.guards:
             key = step.qubits[0], step.bit
-            if (key[1] if with_local else min(key)) >= 0 and key[0] not in qubits and key[1] not in bits:
+            if (
+                (key[1] if with_local else min(key)) >= 0
+                and key[0] not in qubits
+                and key[1] not in bits
+            ):
                 found[key] = position
         qubits.update(step.qubits)
         bits.update([] if step.bit is None else [step.bit])

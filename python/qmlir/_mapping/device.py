@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 from .._errors import InputError, UsageError
 from .topologies import MAX_QUBITS, NAMES, Link, named_topology
 
-_KEYS = ("edges", "qubits", "directed", "unavailable", "edge_errors", "gate_errors", "readout_errors")
+_KEYS = (
+    "edges",
+    "qubits",
+    "directed",
+    "unavailable",
+    "edge_errors",
+    "gate_errors",
+    "readout_errors",
+)
 _MAX_FILE_BYTES = 1 << 26
 
 

@@ -18,7 +18,7 @@ from .device import Device, qubit_numbers
 
 _PHASE_FORM = ("h", "x", "p", "rz", "cx", "swap")
 """The router rewrites CX and phase gates, and takes swaps as changes of layout."""
-_LOOPS = {"scf.for", "scf.while", "cf.br", "cf.cond_br", "cf.switch"}
+_FLATTEN = "flatten{keep-loops=true}"
 
 
 def _width(name: str) -> int:
@@ -84,9 +84,11 @@ def inline(program: Program) -> Iterator[str]:
         return
     yield from normalize(program)
     yield "lower-affine"
-    yield from lower_modifiers(program)
-    # Unrolling can make the indices of an array constant, and so its elements.
-    yield from ("promote-variables", "flatten{keep-loops=true}") * 2
+    yield from lower_modifiers(program, keep_controls=True)
+    yield _FLATTEN
+    if "memref.alloca" in program._operations():
+        # Unrolling can make the indices of an array constant, and so its elements.
+        yield from ("promote-variables", _FLATTEN)
 
 
 def _optimize(
@@ -94,7 +96,9 @@ def _optimize(
 ) -> Iterator[str]:
     plain = target._replace(takes_states=False, takes_modifiers=False)
     # The layouts list every qubit of the program, so the idle ones stay.
-    return (step for step in pipeline(program, options, basis, plain) if step != "drop-idle-qubits")
+    yield from (s for s in pipeline(program, options, basis, plain) if s != "drop-idle-qubits")
+    if not program._is_flat and "q.call" in program._operations():
+        yield _FLATTEN
 
 
 def _retarget(
@@ -116,9 +120,7 @@ def _retarget(
 
 
 def _entangling(program: Program) -> int:
-    from .._count import measure
-
-    return measure(program).two_qubit
+    return int(program._export("routing-cost"))
 
 
 def _try_rival(program: Program, rival: Program, first: Iterable[str], then: list[str]) -> None:
@@ -142,16 +144,20 @@ def map_to_device(
     routing_basis = _routing_basis(program, basis, options.level, device)
     mapping = ["sink-measurements", _route(device, options)]
     mapping += _retarget(options, routing_basis, basis, device)
-    yield from inline(program)
+    if not target.needs_gate_list:
+        yield from inline(program)
 
     # Resynthesis knows nothing of the device, and may scatter gates that suited it.
-    has_rival = options.level >= 2 and not _is_discrete(basis) and not _LOOPS & program._operations()
+    has_rival = options.level >= 2 and not _is_discrete(basis)
     rival = program._copy() if has_rival else None
     yield from _optimize(program, options, routing_basis, target)
     yield from mapping
     if rival is not None:
         gentle = _optimize(rival, options._replace(level=1), routing_basis, target)
-        yield "route-without-resynthesis", functools.partial(_try_rival, program, rival, gentle, mapping)
+        yield (
+            "route-without-resynthesis",
+            functools.partial(_try_rival, program, rival, gentle, mapping),
+        )
     yield "sink-measurements"
     if target.takes_states:
         yield "convert-mem-to-val"

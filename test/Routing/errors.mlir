@@ -1,0 +1,38 @@
+// RUN: quantum-opt %s --split-input-file --verify-diagnostics --route='sites=3 links=0,1,1,2'
+
+q.circuit @main(%a: !q.qubit, %b: !q.qubit, %c: !q.qubit) {
+  // expected-error @+1 {{this gate acts on 3 qubits}}
+  q.ccx %a, %b, %c
+  q.return
+}
+
+// -----
+
+// expected-error @+1 {{needs to know the size of this register}}
+q.circuit @main(%r: !q.reg<?>) {
+  q.return
+}
+
+// -----
+
+q.circuit @main(%r: !q.reg<2>) {
+  // expected-error @+1 {{on a whole register}}
+  q.h %r : !q.reg<2>
+  q.return
+}
+
+// -----
+
+q.circuit @main(%r: !q.reg<2>, %i: index) {
+  // expected-error @+1 {{needs to know this slice}}
+  %s = q.slice %r[%i, 1, 1] : !q.reg<2> -> !q.reg<1>
+  q.return
+}
+
+// -----
+
+q.circuit @main() -> !q.qubit {
+  %a = q.alloc : !q.qubit
+  // expected-error @+1 {{passes qubits on}}
+  q.return %a : !q.qubit
+}
