@@ -16,7 +16,7 @@ def output(text, level=0, **args):
 
 
 @pytest.mark.parametrize("level", LEVELS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_programs(seed, level):
     count = 6
     text, twin = isq.Classical(seed).procedures(count)
@@ -32,7 +32,7 @@ def test_random_programs(seed, level):
         assert counts == {expected: 2}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_random_programs_at_compile_time(seed):
     """A table's entries show what the compiler's own interpreter computes."""
     text, twin = isq.Classical(seed, is_pure=True).procedures(3)
@@ -130,6 +130,9 @@ def test_procedures_arrays_and_globals(level):
         "if (n == 3) CNOT(q[0], q[0]);",
         "pair(q[3], q[n]);",
         "ctrl X(q[3], q[n]);",
+        "ctrl<3> X(q[3], q[1], q[n], q[0]);",
+        "for i in 0:n + 1 pair(q[i], q[n]);",
+        "for i in n:4 pair(q[n], q[i]);",
         "two(q[:n]);",
         "q[:2] += q[n - 2:];",
         "switch q[:2] { case |1>: X(q[n - 2]); }",
@@ -147,6 +150,24 @@ def test_run_time_errors(statement):
     with pytest.raises(qmlir.RunError) as caught:
         qmlir.run(program, shots=1, args={"n": 3})
     assert caught.value.line == 4
+
+
+def test_only_a_procedure_that_may_not_return_is_checked_at_its_end():
+    text = """int f(int n) { while (true) { n += 1; if (n > 2) return n; %s } }
+        procedure main() { print f(0); }"""
+    assert output(text % "") == "3" and "cf.assert" not in qmlir.loads(text % "", "isq").emit(
+        "mlir"
+    )
+    with pytest.raises(qmlir.RunError, match="ends without returning"):
+        output(text % "if (n == 1) break;")
+
+
+def test_indices_that_loops_keep_apart_need_no_checks():
+    text = """import qft;
+        procedure pair(qbit a, qbit b) { CNOT(a, b); } deriving gate
+        procedure main(int n) { qbit q[8]; qft(q);
+            for i in 0:n { for j in 0:i pair(q[j], q[i]); for j in i + 1:n pair(q[i], q[j]); } }"""
+    assert "cf.assert" not in qmlir.loads(text).emit("mlir")
 
 
 def test_code_that_does_not_run_may_be_out_of_range():

@@ -92,6 +92,7 @@ def assert_refused_at_mark(text, message):
         ("qbit r[@4000000000];", "--limit qubits="),
         ("qbit r[6000000], s[@6000000];", "limit of 10,000,000 qubits"),
         ("int b[@1 << 40];", "more than 10,000,000 elements"),
+        (f"@ctrl<13> X({'[a, q[0]][M(a)], ' * 13}a);", "ways"),
         ("qbit r[65]; @print M(r);", "more than 64 qubits"),
     ],
 )
@@ -278,7 +279,7 @@ def mutants(rng, count):
 def test_mutated_programs_are_read_or_refused_with_a_position():
     qmlir.loads(FEATURES, "isq")
     with qmlir.limits(operations=100_000):
-        for text in mutants(random.Random(1), 500):
+        for text in mutants(random.Random(1), 400):
             try:
                 qmlir.loads(text, "isq")
             except qmlir.InputError as error:

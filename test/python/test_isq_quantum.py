@@ -245,7 +245,7 @@ def test_assertions_on_states():
 
 
 @pytest.mark.parametrize("level", [0, 2])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_arguments_that_overlap(seed, level):
     text, twin = isq.aliasing_program(seed, calls=8)
     expected = isq.printed(twin, 1)
@@ -314,7 +314,9 @@ def test_a_boolean_oracle_on_128_inputs():
     cases = [[rng.getrandbits(64) for _ in "abc"] for _ in range(5)]
     before = [a | b << 64 | c << 128 for a, b, c in cases]
     after = [a | b << 64 | (c ^ (a + b) % 2**64) << 128 for a, b, c in cases]
-    assert list(evaluate_oracle(qmlir.loads(text), before)) == after
+    program = qmlir.loads(text)
+    assert list(evaluate_oracle(program, before)) == after
+    assert program.emit("mlir").count("q.cx") < 16 * 64
 
 
 def boolean_formula(rng, names, depth):

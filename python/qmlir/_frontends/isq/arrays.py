@@ -16,6 +16,7 @@ from .values import IR_TYPES, Arithmetic
 
 _MAX_UNROLLED = 64
 _MAX_ON_STACK = 1024
+_MAX_WAYS = 4096
 OUTSIDE = "index out of range"
 TWICE = "a gate is given the same qubit twice"
 
@@ -219,18 +220,26 @@ class Arrays:
         size, step = self.math.to_index(view.size), self.math.to_index(view.step)
         return self.circuit.slice(root.value, start, size, step)
 
-    def resolve(self, items: Sequence[Any], act: Callable[[list[Any]], None]) -> None:
+    def resolve(
+        self, items: Sequence[Any], act: Callable[[list[Any]], None], ways: int = 1
+    ) -> None:
         """Call `act` with no element of a list left to pick, once for each way to pick them."""
         choice = next(filter(None, map(_open_choice, items)), None)
         if choice is None:
             act(list(items))
             return
         assert isinstance(choice.base, Listed)
+        ways *= len(choice.base.elements)
+        if ways > _MAX_WAYS:
+            raise self.math.at.error(
+                f"run-time indices into lists pick these qubits in more than {_MAX_WAYS:,} ways; "
+                "use an array"
+            )
         for number, option in enumerate(choice.base.elements):
             self.math.branch(
                 self.math.binary("==", choice.position, number),
                 lambda option=option: self.resolve(  # type: ignore[misc]
-                    [_substitute(item, choice, option) for item in items], act
+                    [_substitute(item, choice, option) for item in items], act, ways
                 ),
             )
 
@@ -244,6 +253,9 @@ class Arrays:
 
     def are_apart(self, pieces: Sequence[Element | View]) -> bool:
         """Whether parts of one root are sure to have no qubit in common."""
+        match pieces:
+            case [Element(_, a), Element(_, b)] if self.math.are_different_indices(a, b):
+                return True
         spans, unknowns = [], set()
         for piece in pieces:
             unknown, factor, first = self.math.form(piece[1])
@@ -269,7 +281,8 @@ class Arrays:
         for group in () if is_checked_on_use else groups.values():
             for some, others in itertools.combinations(group.values(), 2):
                 for a, b in itertools.product(some, others):
-                    self.math.require(self.math.binary("!=", a, b), TWICE)
+                    if not self.math.are_different_indices(a, b):
+                        self.math.require(self.math.binary("!=", a, b), TWICE)
         return True
 
     def require_apart(self, item: Element | View, other: Element | View, message: str) -> None:

@@ -100,6 +100,7 @@ def write_definition(
     elif gate.kind == "table":
         _apply_table(circuit, gate.entries, qubits)
     elif gate.kind == "function":
+        interpreter.spend(gate.at, 1 << gate.inputs)
         table = [
             check_table_entry(gate, interpreter.call(gate, [x]), gate.at, f"for {x}, the value")
             for x in range(1 << gate.inputs)

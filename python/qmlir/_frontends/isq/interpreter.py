@@ -19,7 +19,7 @@ from .operators import Fault
 
 _MAX_CALL_DEPTH = 500
 # A step in Python takes as long as some tens of operations in C++.
-_OPERATIONS_PER_STEP = 10
+_OPERATIONS_PER_STEP = 20
 
 Frame = dict[s.Variable, Any]
 
@@ -106,7 +106,8 @@ class Interpreter:
         if self._depth >= _MAX_CALL_DEPTH:
             raise procedure.at.error(f"at compile time, calls go at most {_MAX_CALL_DEPTH} deep")
         frame: Frame = {}
-        with _faults_at(procedure.at):
+        self.spend(procedure.at, 2)
+        try:
             for parameter, argument in zip(procedure.parameters, arguments, strict=True):
                 _check_length(argument, parameter.type)
                 frame[parameter] = _convert(argument, parameter.type)
@@ -115,8 +116,10 @@ class Interpreter:
             self._depth -= 1
             _check_length(result, procedure.result)
             return _convert(result, procedure.result)
+        except Fault as fault:
+            raise procedure.at.error(str(fault)) from None
 
-    def _spend(self, at: s.Position, steps: int = 1) -> None:
+    def spend(self, at: s.Position, steps: int = 1) -> None:
         self._steps -= steps
         if self._steps < 0:
             raise at.error(f"running this at compile time takes too long{way_out('operations')}")
@@ -242,7 +245,7 @@ class Interpreter:
         """Return the jump that leaves a statement, if any, with its value."""
         if node is None:
             return None
-        self._spend(node.at)
+        self.spend(node.at)
         try:
             return self._step(node, frame)
         except Fault as fault:
@@ -293,7 +296,7 @@ class Interpreter:
         length = self._integer(node.length, frame)
         if length < 0:
             raise Fault("an array cannot have a negative length")
-        self._spend(node.at, length // 8)
+        self.spend(node.at, length // 8)
         return Array.of([zero] * length)
 
     def _assign(self, node: s.Assign, frame: Frame) -> None:
@@ -343,14 +346,6 @@ class Interpreter:
             for index in indices:
                 frame[node.variable] = cells[index]
                 yield None
-
-
-@contextlib.contextmanager
-def _faults_at(at: s.Position) -> Iterator[None]:
-    try:
-        yield
-    except Fault as fault:
-        raise at.error(str(fault)) from None
 
 
 def _check_index(position: int, indices: range) -> None:

@@ -7,7 +7,7 @@ inputs, then the AND nodes. So XOR and NOT cost nothing until a signal is used.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 
@@ -54,6 +54,18 @@ def _conjunction(factors: Sequence[int], target: int, qubits: dict[int, int]) ->
     return [*parities, Flip(controls, target), *reversed(parities)]
 
 
+def _common_tails(signals: Sequence[int]) -> dict[int, int]:
+    """Return for each node the earlier ones that are in every signal that it is in.
+
+    A node's ancilla takes them in, so a carry chain needs few CX gates for each bit.
+    """
+    tails: dict[int, int] = {}
+    for signal in signals:
+        for node in ones(signal & ~1):
+            tails[node] = tails.get(node, (1 << node) - 2) & signal
+    return tails
+
+
 class Network:
     def __init__(self, inputs: int) -> None:
         self.inputs = inputs
@@ -95,16 +107,28 @@ class Network:
             factors[node] = merged
         direct = {n for output in outputs for n in ones(output) if n in factors and uses[n] == 1}
 
+        tails = _common_tails([*outputs, *(x for some in factors.values() for x in some)])
+        held = {node: 1 << node | tails[node] for node in factors if node not in direct}
         qubits = {1 + number: number for number in range(self.inputs)}
+        qubits |= {node: qubit for qubit, node in enumerate(held, self.inputs + len(outputs))}
+        held_nodes = sum(1 << node for node in held)
+
+        def in_qubits(signal: int) -> int:
+            nodes = 0
+            while left := signal & held_nodes:
+                node = left.bit_length() - 1
+                nodes, signal = nodes | 1 << node, signal ^ held[node]
+            return nodes | signal
+
+        def add(signal: int, target: int, ands: Container[int]) -> Iterator[Flip]:
+            for node in ones(signal):
+                terms = list(map(in_qubits, factors[node])) if node in ands else [1 << node]
+                yield from _conjunction(terms, target, qubits)
+
         compute: list[Flip] = []
-        for node in factors:
-            if node not in direct:
-                qubits[node] = len(qubits) + len(outputs)
-                compute += _conjunction(factors[node], qubits[node], qubits)
+        for node in held:
+            compute += add(1 << node | in_qubits(tails[node]), qubits[node], [node])
         write: list[Flip] = []
         for target, output in enumerate(outputs, self.inputs):
-            for node in ones(output):
-                write += _conjunction(
-                    factors[node] if node in direct else [1 << node], target, qubits
-                )
-        return compute, write, len(qubits) - self.inputs
+            write += add(in_qubits(output), target, direct)
+        return compute, write, len(held)

@@ -85,7 +85,9 @@ class Quantum:
         all_modifiers, controls = self.with_controls(modifiers, elements)
 
         def act(resolved: list[Element]) -> None:
-            if arrays.require_distinct(resolved, is_standard and not all_modifiers):
+            # A standard gate is checked when it runs, but not once it is decomposed.
+            stays_whole = is_standard and (not all_modifiers or len(resolved) <= 2)
+            if arrays.require_distinct(resolved, stays_whole):
                 write(all_modifiers, [arrays.qubit(element) for element in resolved])
 
         arrays.resolve([*controls, *elements], act)

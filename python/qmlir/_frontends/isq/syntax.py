@@ -213,9 +213,24 @@ class AssertState:
 Statement = Variable | Block | Assign | If | While | For | Switch | Simple | AssertState
 
 
-def always_returns(statement: Statement | None) -> bool:
-    """Whether control is sure not to reach what follows, outside any loop."""
+def _breaks(statement: Statement | None) -> bool:
     match statement:
+        case Simple():
+            return statement.keyword == "break"
+        case Block():
+            return any(map(_breaks, statement.statements))
+        case If():
+            return _breaks(statement.then) or _breaks(statement.otherwise)
+        case Switch():
+            return any(map(_breaks, [statement.default, *dict(statement.cases).values()]))
+    return False
+
+
+def always_returns(statement: Statement | None) -> bool:
+    """Whether a statement that is in no loop can only be left by `return`."""
+    match statement:
+        case While(condition=Literal(value=value)):
+            return bool(value) and not _breaks(statement.body)
         case Simple():
             return statement.keyword == "return"
         case Block():

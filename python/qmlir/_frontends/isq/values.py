@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -39,6 +40,7 @@ class Arithmetic:
         self._ints: dict[int, Value] = {}
         self._bounds: dict[Value, tuple[int, int]] = {}
         self._forms: dict[Value, Form] = {}
+        self._ranges: dict[str, tuple[Form, Form]] = {}
         self._indices: dict[Value, Value] = {}
         self._powers: set[Value] = set()
 
@@ -84,6 +86,17 @@ class Arithmetic:
         if value.constant is None:
             return self._forms.get(value, (value.text, 1, 0))
         return "", 0, int(value.constant)
+
+    def are_different_indices(self, a: Value, b: Value) -> bool:
+        """Whether one is a loop's variable, and the other lies outside its range."""
+        for (x, p, m), (y, q, n) in itertools.permutations((self.form(a), self.form(b))):
+            if p == 1 and x in self._ranges:
+                start, end = self._ranges[x]
+                if (start[:2] == (y, q) and n - m < start[2]) or (
+                    end[:2] == (y, q) and n - m >= end[2]
+                ):
+                    return True
+        return False
 
     def _learn(self, sign: str, a: Value, b: Value, result: Value) -> Value:
         plain = operators.PLAIN[sign]
@@ -247,9 +260,15 @@ class Arithmetic:
     def repeat(self, start: Value | int, end: Value, body: Callable[[Value], None]) -> None:
         start = self.value(start)
         least, most = self.bounds(start)[0], self.bounds(end)[1] - 1
+        ends = self.form(start), self.form(end)
+
+        def enter(index: Value) -> None:
+            counter = self.from_index(index, least, most)
+            self._ranges[counter.text] = ends
+            body(counter)
+
         if least <= most:
-            lower, upper = self.to_index(start), self.to_index(end)
-            self.circuit.for_(lower, upper, lambda i: body(self.from_index(i, least, most)))
+            self.circuit.for_(self.to_index(start), self.to_index(end), enter)
 
     def branch(
         self,
