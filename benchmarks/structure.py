@@ -2,7 +2,8 @@
 
 Shor's algorithm: the rotations of one run, with every outcome 1, that are left by the
 static passes, and on the flattened circuit by plain peepholes, by ProjectQ if it is
-installed, and by `quantum-gate-opt`, which also commutes gates. The walk: the depth of the loop body, and the time to compile it.
+installed, and by `quantum-gate-opt`, which also commutes gates. The walk: the depth of
+the loop body, and the time to compile it.
 """
 
 from __future__ import annotations

@@ -3,7 +3,12 @@
 import pytest
 from oracles.circuits import SEEDS
 from oracles.interpreter import assert_same, behaviour, execute
-from oracles.structured import ancilla_program, structured_arguments, structured_program
+from oracles.structured import (
+    StructureGenerator,
+    ancilla_program,
+    structured_arguments,
+    structured_program,
+)
 
 import qmlir
 from qmlir import passmanager
@@ -56,6 +61,15 @@ def check_pass(passes, make, seeds, **options):
 def test_pass(passes):
     start = 10_000 * PASSES.index(passes)
     assert check_pass(passes, structured_program, [start + seed for seed in SEEDS]) >= 0.2
+
+
+def test_runs_of_one_qubit_gates_at_both_ends_of_a_loop():
+    def program(seed):
+        generator = StructureGenerator(seed, modifiers=False)
+        generator.loop(0, generator.ends)
+        return generator.text()
+
+    assert check_pass("loop-boundary{fuse=true}", program, SEEDS) >= 0.5
 
 
 def test_reuse_of_measured_qubits():
