@@ -47,8 +47,10 @@ BodyWriter::Ending BodyWriter::writeBlock(Block *block, Operation *parent) {
   }
   allocations.truncate(std::min(numAllocations, allocations.size()));
   if (phase != 0) {
-    appendAngle(text += "gphase(", phase);
-    text += ");\n";
+    std::string owed = "gphase(";
+    appendAngle(owed, phase);
+    // In a loop it comes first, so that no jump skips it.
+    text.insert(innermost ? 0 : text.size(), owed + ");\n");
   }
 
   Ending ending;
@@ -133,9 +135,11 @@ void BodyWriter::joinResults(Operation *op, MutableArrayRef<Ending> endings) {
       continue;
     if (typeName(result.getType()).empty())
       return refuse(op, "a choice between values of this type");
-    Formula value = result.getType().isIntOrIndex()
-                        ? literalOf(APInt(widthOf(result.getType()), 0))
-                        : realOf(0);
+    Formula value = zeroOf(result.getType());
+    if (!mayMatter(result)) {
+      formulas[result] = std::move(value);
+      continue;
+    }
     if (!reaching.empty())
       value = reaching.begin()->values[i];
     // Only constants and variables are sure to be the same if their text is.
@@ -235,6 +239,11 @@ BodyWriter::Loop BodyWriter::carry(Operation *op, ValueRange arguments,
   for (auto [argument, value] : llvm::zip(arguments, first)) {
     Carried &carried = loop.carried.emplace_back();
     carried.argument = argument;
+    if (!typeName(argument.getType()).empty() && !mayMatter(argument)) {
+      carried.isImplicit = true;
+      formulas[argument] = zeroOf(argument.getType());
+      continue;
+    }
     if (argument.getType().isInteger(1) && !doubts.ofAll &&
         !doubts.varying.contains(argument))
       carried.constant = value.constant;
@@ -248,7 +257,7 @@ BodyWriter::Loop BodyWriter::carry(Operation *op, ValueRange arguments,
 
 void BodyWriter::startCarrying(Loop &loop, ArrayRef<Formula> first) {
   for (auto [carried, value] : llvm::zip(loop.carried, first)) {
-    if (carried.constant || carried.isCounter)
+    if (carried.constant || carried.isImplicit)
       continue;
     std::string type = typeName(carried.argument.getType());
     if (type.empty() || inGate())
@@ -279,7 +288,7 @@ void BodyWriter::writeLoopBody(Loop &loop, Block &body,
   for (auto [carried, value] : llvm::zip(loop.carried, ending.values)) {
     if (carried.constant && value.constant != carried.constant)
       doubts.varying.insert(carried.argument);
-    if (carried.constant || carried.isCounter || value.text == carried.name)
+    if (carried.constant || carried.isImplicit || value.text == carried.name)
       continue;
     if (llvm::any_of(changed, [&](StringRef name) {
           return mentions(value.text, name);
@@ -366,9 +375,39 @@ std::string BodyWriter::countingHead(Block &body, Value counter,
          (step.text == "1" ? "" : use(step) + ":") + use(last) + "] {\n";
 }
 
+/// A short loop that only computes, as in summing angles, needs no variable.
+bool BodyWriter::unrollSum(scf::ForOp op) {
+  constexpr uint64_t maxTerms = 32;
+  std::optional<APInt> count = op.getStaticTripCount();
+  Known counter = get(op.getLowerBound()).constant;
+  Known step = get(op.getStep()).constant;
+  if (!count || count->ugt(maxTerms) || !counter || !step ||
+      !llvm::all_of(*op.getBody(),
+                    [](Operation &inner) { return onlyLooks(&inner); }))
+    return false;
+  std::vector<Formula> values;
+  for (Value value : op.getInitArgs())
+    values.push_back(get(value));
+  for (uint64_t i = 0; count->ugt(i) && !obstacle; ++i, *counter += *step) {
+    formulas[op.getInductionVar()] = literalOf(*counter);
+    for (auto [argument, value] : llvm::zip(op.getRegionIterArgs(), values))
+      formulas[argument] = value;
+    Ending ending = writeBlock(op.getBody(), op);
+    text += ending.text;
+    values = std::move(ending.values);
+  }
+  for (auto [result, value] : llvm::zip(op.getResults(), values))
+    formulas[result] = value;
+  return true;
+}
+
 void BodyWriter::writeFor(scf::ForOp op) {
   if (op.getUnsignedCmp())
     return refuse(op, "a loop with unsigned bounds");
+  if (op.getNumResults() != 0 &&
+      llvm::all_of(op.getResultTypes(), llvm::IsaPred<FloatType>) &&
+      unrollSum(op))
+    return;
   SmallVector<Formula, 0> first = settled(op.getInitArgs());
   Loop loop = carry(op, op.getRegionIterArgs(), first);
   startCarrying(loop, first);
@@ -403,7 +442,7 @@ static arith::AddIOp findIncrement(scf::WhileOp op, const Formula &holds) {
   if (!inner || inner.getOwner() != op.getAfterBody() ||
       !isOneInteger(sum.getRhs()) || !sum->hasOneUse() ||
       passed[inner.getArgNumber()] != counter ||
-      !op.getResult(inner.getArgNumber()).use_empty() ||
+      mayMatter(op.getResult(inner.getArgNumber())) ||
       !llvm::all_of(passed,
                     [](Value v) {
                       return isa<BlockArgument>(v) || getConstantIntValue(v);
@@ -438,7 +477,7 @@ void BodyWriter::writeWhile(scf::WhileOp op) {
   if (increment) {
     unsigned position =
         cast<BlockArgument>(holds.origin->getOperand(0)).getArgNumber();
-    loop.carried[position].isCounter = true;
+    loop.carried[position].isImplicit = true;
     head = countingHead(*op.getAfterBody(), increment.getLhs(), first[position],
                         holds.origin->getOperand(1), literalOf(1), increment);
   } else if (!before.text.empty()) {

@@ -60,6 +60,10 @@ Formula realOf(double number) {
   return result;
 }
 
+Formula zeroOf(Type type) {
+  return type.isIntOrIndex() ? literalOf(APInt(widthOf(type), 0)) : realOf(0);
+}
+
 static std::string bracketed(const Formula &a, bool isNeeded) {
   return isNeeded ? "(" + a.text + ")" : a.text;
 }
@@ -79,12 +83,16 @@ static Formula prefix(StringRef symbol, const Formula &a) {
 
 Formula infix(const Formula &a, StringRef symbol, const Formula &b,
               Formula::Binding binding) {
-  // Several operators share each of the other bindings here.
   bool chains = binding <= Formula::And || binding == Formula::Sum ||
                 binding == Formula::Product;
+  // Few people know how operators on bits bind, so they get more brackets.
+  Formula::Binding loosest =
+      binding == Formula::Bitwise || binding == Formula::Shift
+          ? Formula::Product
+          : binding;
   Formula result(
-      bracketed(a, a.binding < binding || (a.binding == binding && !chains)) +
-          " " + symbol.str() + " " + bracketed(b, b.binding <= binding),
+      bracketed(a, chains ? a.binding < binding : a.binding <= loosest) + " " +
+          symbol.str() + " " + bracketed(b, b.binding <= loosest),
       binding);
   result.reads = a.reads;
   llvm::append_range(result.reads, b.reads);
@@ -288,6 +296,16 @@ static Formula expressIntegers(StringRef name, const Formula &x,
   Formula b = numberOf(y, width, isSigned);
   if (name == "ctpop")
     return wrappedTo(applied("popcount", a), width);
+  if (name == "cttz") {
+    Formula below =
+        infix(prefix("~", a), "&", sumOf(a, literalOf(-1)), Formula::Bitwise);
+    return wrappedTo(applied("popcount", applied(sized("uint", width), below)),
+                     width);
+  }
+  if (name == "ipowi" && !(b.constant && b.constant->isNegative()))
+    return wrappedTo(
+        infix(wrappedTo(a, width), "**", wrappedTo(b, width), Formula::Power),
+        width);
   if (name.starts_with("ceildiv") || name == "floordivsi")
     return wrappedTo(roundedQuotient(a, b, name != "floordivsi"), width);
   // A shift stays within the width of its left operand.
@@ -367,7 +385,7 @@ Formula express(Operation *op, ArrayRef<Formula> operands) {
   }
   // Any value may stand for one that is undefined.
   if (name == "poison")
-    return type.isIntOrIndex() ? literalOf(APInt(width, 0)) : realOf(0);
+    return zeroOf(type);
   if (operands.empty())
     return {};
 

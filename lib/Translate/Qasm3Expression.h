@@ -62,6 +62,7 @@ std::string typeName(mlir::Type type);
 Formula literalOf(const llvm::APInt &number);
 Formula literalOf(int64_t number);
 Formula realOf(double number);
+Formula zeroOf(mlir::Type type);
 Formula applied(const llvm::Twine &function, const Formula &argument);
 Formula infix(const Formula &a, llvm::StringRef symbol, const Formula &b,
               Formula::Binding binding);

@@ -8,6 +8,7 @@
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/Matchers.h"
+#include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
 
@@ -88,7 +89,7 @@ void BodyWriter::forget(size_t count) {
     facts.erase(assumed.pop_back_val());
 }
 
-static bool onlyLooks(Operation *op) {
+bool onlyLooks(Operation *op) {
   return !op->walk([](Operation *inner) {
               bool isIdle =
                   isa<scf::IfOp, memref::LoadOp, q::BitsEqualOp,
@@ -98,11 +99,60 @@ static bool onlyLooks(Operation *op) {
             }).wasInterrupted();
 }
 
+/// Adds the values that an operand is passed on to. Returns false if it has an
+/// effect instead.
+static bool follow(OpOperand &use, llvm::SetVector<Value> &values) {
+  Operation *user = use.getOwner();
+  Operation *parent = user->getParentOp();
+  unsigned i = use.getOperandNumber();
+  auto carry = [&](scf::ForOp loop, unsigned position) {
+    values.insert(loop.getRegionIterArg(position));
+    values.insert(loop.getResult(position));
+  };
+  if (isa<scf::YieldOp>(user) && isa<scf::IfOp>(parent)) {
+    values.insert(parent->getResult(i));
+  } else if (isa<scf::YieldOp>(user) && isa<scf::ForOp>(parent)) {
+    carry(cast<scf::ForOp>(parent), i);
+  } else if (auto loop = dyn_cast<scf::ForOp>(user);
+             loop && i >= loop.getNumControlOperands()) {
+    carry(loop, i - loop.getNumControlOperands());
+  } else if (auto repeated = dyn_cast<scf::WhileOp>(
+                 isa<scf::YieldOp>(user) ? parent : user)) {
+    values.insert(repeated.getBeforeArguments()[i]);
+  } else if (isa<scf::ConditionOp>(user) && i != 0) {
+    values.insert(cast<scf::WhileOp>(parent).getAfterArguments()[i - 1]);
+    values.insert(parent->getResult(i - 1));
+  } else if (user->hasTrait<OpTrait::IsTerminator>() || !onlyLooks(user) ||
+             llvm::any_of(user->getResultTypes(),
+                          [](Type type) { return typeName(type).empty(); })) {
+    return false;
+  } else {
+    values.insert_range(user->getResults());
+  }
+  return true;
+}
+
+bool mayMatter(Value value) {
+  llvm::SetVector<Value> values;
+  values.insert(value);
+  for (size_t i = 0; i < values.size(); ++i)
+    for (OpOperand &use : values[i].getUses())
+      if (values.size() > maxSkimmed || !follow(use, values))
+        return true;
+  return false;
+}
+
 /// Runs to the end of a block. Returns false if anything may happen on the way.
 bool BodyWriter::skim(Block::iterator from, Facts &local, bool &hasSkipped,
                       unsigned &steps) {
   for (; !from->hasTrait<OpTrait::IsTerminator>(); ++from) {
     Operation *op = &*from;
+    // A block that is being written has its constant phases at its start.
+    if (auto gate = dyn_cast<GateOp>(op);
+        gate && gate.getKind() == GateKind::GPhase &&
+        getAngles(op)[0].isConstant() &&
+        op->getParentRegion()->isAncestor(current->getParentRegion()))
+      continue;
     auto branch = dyn_cast<scf::IfOp>(op);
     Known holds = branch ? decide(branch.getCondition(), local) : std::nullopt;
     if (++steps > maxSkimmed || (!holds && !onlyLooks(op)))
@@ -153,8 +203,19 @@ runIdle(Block &block, DenseMap<Value, Known> &known) {
 /// A jump assigns nothing, so no variable may need a new value.
 BodyWriter::Jump BodyWriter::jumpAtEnd(ArrayRef<Known> yielded,
                                        bool hasSkipped) {
+  auto staysAsItIs = [&](OpResult result) {
+    auto loop = cast<scf::WhileOp>(result.getOwner());
+    auto source = dyn_cast<BlockArgument>(
+        loop.getConditionOp().getArgs()[result.getResultNumber()]);
+    if (!mayMatter(result))
+      return true;
+    if (!source || source.getOwner() != loop.getBeforeBody())
+      return false;
+    const Known &constant = innermost->carried[source.getArgNumber()].constant;
+    return constant && constant == yielded[source.getArgNumber()];
+  };
   if (auto loop = dyn_cast<scf::WhileOp>(innermost->op);
-      loop && loop->use_empty()) {
+      loop && llvm::all_of(loop.getResults(), staysAsItIs)) {
     // What is known of this turn's test says nothing about the next.
     DenseMap<Value, Known> next;
     for (auto [argument, value] : llvm::zip(loop.getBeforeArguments(), yielded))
@@ -165,7 +226,7 @@ BodyWriter::Jump BodyWriter::jumpAtEnd(ArrayRef<Known> yielded,
       return Jump::Break;
   }
   for (auto [carried, value] : llvm::zip(innermost->carried, yielded))
-    if (!carried.isCounter && (!carried.constant || carried.constant != value))
+    if (!carried.isImplicit && (!carried.constant || carried.constant != value))
       return Jump::None;
   return hasSkipped ? Jump::Continue : Jump::None;
 }

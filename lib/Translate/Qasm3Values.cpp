@@ -4,6 +4,7 @@
 #include "Qasm3Writer.h"
 
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "mlir/Dialect/Math/IR/Math.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/Utils/StaticValueUtils.h"
 #include "llvm/ADT/StringExtras.h"
@@ -302,14 +303,23 @@ void BodyWriter::writePure(Operation *op) {
   Value result = op->getResult(0);
   if (result.use_empty() || typeName(result.getType()).empty())
     return;
+  if (op->getNumOperands() != 0 && !mayMatter(result))
+    return define(result, zeroOf(result.getType()));
   auto operands = llvm::map_to_vector<0>(
       op->getOperands(), [&](Value operand) { return get(operand); });
   SmallVector<Formula, 0> choice = asChoice(op, operands);
   Formula formula;
-  if (choice.empty()) {
+  if (isa<math::CountLeadingZerosOp>(op) && !result.getType().isInteger(1)) {
+    std::string width = std::to_string(widthOf(result.getType()));
+    formula = keep(result, Formula(width));
+    line("while (uint[" + width + "](" + use(operands[0]) + ") >> (" + width +
+         " - " + formula.text + ") != 0) " + formula.text + " -= 1");
+  } else if (choice.empty()) {
     formula = express(op, operands);
     // An operation that changes nothing gives its operand as it is.
-    if (operands.empty() || formula.text != operands[0].text || !formula.origin)
+    if (!formula.origin || llvm::none_of(operands, [&](const Formula &operand) {
+          return operand.text == formula.text;
+        }))
       formula.origin = op;
   } else if (choice[0].constant) {
     formula = choice[choice[0].constant->isOne() ? 1 : 2];

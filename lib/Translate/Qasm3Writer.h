@@ -68,6 +68,12 @@ private:
 /// The type that the source gave an argument or result of an `extern`.
 std::string externTypeName(mlir::Type type, mlir::DictionaryAttr attributes);
 
+/// Whether `op` at most reads memory, and has no loop.
+bool onlyLooks(mlir::Operation *op);
+
+/// Whether a value may bear on anything. A flag that guards nothing does not.
+bool mayMatter(mlir::Value value);
+
 /// A variable, a row of bits or an array.
 struct Memory {
   enum Kind : uint8_t { Scalar, Bits, Array };
@@ -122,7 +128,8 @@ private:
     mlir::Value argument;
     std::string name;
     Known constant;
-    bool isCounter = false;
+    /// It needs no variable, as it is the counter or bears on nothing.
+    bool isImplicit = false;
   };
   struct Loop {
     mlir::Operation *op;
@@ -201,6 +208,7 @@ private:
   void writeIf(mlir::scf::IfOp op);
   void writeSwitch(mlir::scf::IndexSwitchOp op);
   void writeFor(mlir::scf::ForOp op);
+  bool unrollSum(mlir::scf::ForOp op);
   void writeWhile(mlir::scf::WhileOp op);
   void writeTest(const Formula &condition, llvm::StringRef then,
                  llvm::StringRef otherwise = {});

@@ -8,6 +8,9 @@ import pytest
 import simulation
 from oracles.circuits import HEADER
 from oracles.interpreter import Machine
+from oracles.qasm3 import HEADER as HEADER_3
+from qiskit import qasm3
+from qiskit.quantum_info import Operator
 
 import qmlir
 
@@ -84,80 +87,92 @@ def test_angles_are_neither_shortened_nor_snapped():
         assert [item.params for item in output.data] == [[0.12345678901234568], [-3.1415926]]
 
 
-def modified(gate, *modifiers, on):
-    """Return statements that apply a one-qubit gate value, modified innermost first."""
-    name, width = f"%g{abs(hash((gate, modifiers, on)))}", 1
-    text = f"{name} = {gate} !q.gate<1>\n"
-    for modifier in modifiers:
-        kind = f"!q.gate<{width}>"
-        if modifier.startswith("ctrl"):
-            width += modifier.count(",") + 1
-            kind += f" -> !q.gate<{width}>"
-        text += f"{name}_ = q.{modifier} {name} : {kind}\n"
-        name += "_"
-    return f"{text}q.apply {name}({on}) : !q.gate<{width}>\n"
-
-
-def standard(name, angle=""):
-    return f'q.gate "{name}"{angle} :'
-
-
-PI = "(3.141592653589793)"
-STORE = "memref.store %{0}, %c[%zero] : memref<1xi1> %if{0} = q.bits_equal %c, 1 : memref<1xi1>"
 PROGRAMS = {
-    "run-time index": ("q.x %q0 %x = q.index %r[%i] : !q.reg<5> q.h %x q.x %q0 q.h %q0", [1]),
-    "open control": (modified(standard("x"), "ctrl [0]", on="%q0, %q1") + "q.cx %q0, %q1", [0, 1]),
+    "conditional against plain": (
+        "h q[1]; c[1] = measure q[1]; x q[0]; if (c[1]) x q[0]; cx q[1], q[0];", [1]),
+    "run-time index": ("input int i; x q[0]; h q[i]; x q[0]; h q[0];", [1]),
+    "open control": ("negctrl @ x q[0], q[1]; cx q[0], q[1];", [0, 1]),
+    "swap in a block": ("x q[1]; c[2] = measure q[1]; if (c[2]) { swap q[0], q[1]; }", [1, 0]),
     "zero in one branch": (
-        "q.x %q2 q.x %q4 %m = q.measure %q0 scf.if %m { q.reset %q4 } else {"
-        + modified(standard("x"), "ctrl [1, 1, 1]", on="%q0, %q1, %q2, %q3")
-        + "}",
-        [0, 0, 1, 0, 1],
-    ),
-    "assignment and condition": (
-        "%true = arith.constant true %false = arith.constant false "
-        + STORE.format("true") + " scf.if %iftrue { q.x %q0 } "
-        + STORE.format("false") + " scf.if %iffalse { q.x %q1 }",
-        [1, 0],
-    ),
-    "controlled rz": (
-        "q.h %q0 " + modified(standard("rz", PI), "ctrl [1]", on="%q0, %q1") + "q.h %q0", [0.5]
-    ),
-    "controlled p": (
-        "q.h %q0 " + modified(standard("p", PI), "ctrl [1]", on="%q0, %q1") + "q.h %q0", [0]
-    ),
+        "x q[2]; x q[4]; c[0] = measure q[0]; "
+        "if (c[0]) { reset q[4]; } else { ctrl(3) @ x q[0], q[1], q[2], q[3]; }", [0, 0, 1, 0, 1]),
+    "assignment and condition": ("c[0] = 1; if (c[0]) x q[0]; c[0] = 0; if (c[0]) x q[1];", [1, 0]),
+    "gate after measurement": ("c[0] = measure q[0]; x q[0]; if (c[0]) x q[1];", [1, 0]),
+    "phase of a body": (
+        "gate g a { x a; z a; x a; z a; } h q[0]; ctrl @ g q[0], q[1]; h q[0];", [1]),
+    "controlled rz": ("h q[0]; ctrl @ rz(pi) q[0], q[1]; h q[0];", [0.5]),
+    "controlled p": ("h q[0]; ctrl @ p(pi) q[0], q[1]; h q[0];", [0]),
+    "phase of U": ("h q[0]; h q[1]; ctrl @ U(pi, 0, pi) q[0], q[1]; sdg q[0]; h q[0];", [0]),
     "adjoint marks": (
-        "q.rx(0.8) %q0 " + modified(standard("rx", "(0.8)"), "adj", on="%q0")
-        + "q.h %q1 " + modified(standard("s"), "adj", "adj", on="%q1") + "q.sdg %q1 q.h %q1",
-        [0, 0],
-    ),
+        "rx(0.8) q[0]; inv @ rx(0.8) q[0]; h q[1]; inv @ inv @ s q[1]; sdg q[1]; h q[1];", [0, 0]),
+    "negative power": ("h q[0]; pow(-0.5) @ z q[0]; sdg q[0]; h q[0];", [1]),
+    "power of an inverse": ("h q[0]; pow(0.5) @ inv @ z q[0]; sdg q[0]; h q[0];", [0]),
+    "inverse of a loop": (
+        "gate g a, b { for int k in [0:1] { rx(0.3 * 2 ** k) a; cx a, b; } } "
+        "g q[0], q[1]; inv @ g q[0], q[1];", [0, 0]),
+    "one bit twice": (
+        "x q[0]; cx q[0], q[3]; c[0] = measure q[3]; c[0] = measure q[1]; if (c[0]) x q[2];",
+        [1, 0, 0, 1]),
+    "break": (
+        "x q[0]; for int k in [0:1] { cx q[0], q[2]; c[0] = measure q[2]; if (c[0]) break; }",
+        [1, 0, 1]),
+    "offsets": (
+        "qubit[2] b; bit[2] m; x b[0]; m = measure b; if (m == 1) x q[1];", [0, 1, 0, 0, 0, 1, 0]),
+    "integer division": ("rx(1/2*pi) q[0];", [0]),
+    **{name: case for name, case in CIRCUITS.items() if name != "real division"},
 }  # fmt: skip
+START = HEADER_3 + "qubit[5] q; bit[3] c; "
 
 
-def hybrid(text, others=""):
-    qubits = " ".join(f"%q{i} = q.index %r[{i}] : !q.reg<5>" for i in range(5))
-    return qmlir.loads(f"""{others} q.circuit @main(%r: !q.reg<5>, %i: index, %c: memref<1xi1>) {{
-        %zero = arith.constant 0 : index {qubits} {text} q.return }}""")
-
-
-@every_setting
+@pytest.mark.parametrize(("level", "basis"), [*((n, None) for n in range(4)), (2, "rz,sx,x,cz")])
 @pytest.mark.parametrize("name", PROGRAMS)
-def test_programs(name, level, basis):
+def test_programs_in_version_3(name, level, basis):
+    """What is written is run, on an interpreter that shares no code with the compiler."""
     text, expected = PROGRAMS[name]
-    program = qmlir.compile(hybrid(text), level, basis=basis)
-    probabilities = run(program, [list(range(5)), 0, [0]], 5, 0)
-    assert probabilities[: len(expected)] == pytest.approx(expected, abs=1e-9)
+    output = qmlir.compile(qmlir.loads(START + text), level, basis=basis).emit()
+    args = {"i": 0} if "input" in text else {}
+    back = qmlir.compile(qmlir.loads(output), 0, args=args, emit="qasm2", basis="u,cx")
+    arguments = [list(range(5)), [0] * 3, *([[5, 6], [0, 0]] if "qubit[2] b" in text else [])]
+    for seed in range(1 + 3 * ("h q[1]; c[1]" in text)):
+        found = run(back, [list(a) for a in arguments], 7, seed)
+        assert found[: len(expected)] == pytest.approx(expected, abs=1e-9)
+
+
+def test_the_base_profile_keeps_a_gate_after_a_measurement():
+    for level in range(4):
+        with pytest.raises(qmlir.CompileError) as caught:
+            program = qmlir.loads(START + "\nc[0] = measure q[0]; x q[0]; c[1] = measure q[0];")
+            qmlir.compile(program, level, emit="qir-base").emit()
+        assert caught.value.line == 4
+
+
+@pytest.mark.parametrize("swap", ["", "swap q[0], q[1];"])
+@pytest.mark.parametrize("angle", [0, 1e-12, 1e-9, 1e-6, np.pi - 1e-9])
+def test_nearly_equal_eigenvalues(angle, swap):
+    text = f"{HEADER_3} qubit[2] q; {swap} cx q[0], q[1]; rz({angle!r}) q[1]; cx q[0], q[1];"
+    before = Operator(qasm3.loads(text)).data
+    for level in range(4):
+        output = qmlir.compile(qmlir.loads(text), level, basis="u,cx").emit()
+        overlap = np.trace(before.conj().T @ Operator(qasm3.loads(output)).data) / 4
+        assert 1 - abs(overlap) ** 2 < 1e-11
 
 
 @pytest.mark.parametrize("level", range(4))
-def test_a_body_keeps_its_phase_for_a_control(level):
-    minus_one = "q.circuit private @g(%a: !q.qubit) { q.x %a q.z %a q.x %a q.z %a q.return }"
-    text = (
-        "q.h %q0 " + modified("q.circuit_gate @g() : () ->", "ctrl [1]", on="%q0, %q1") + "q.h %q0"
-    )
-    program = qmlir.compile(hybrid(text, minus_one), level)
-    assert run(program, [list(range(5)), 0, [0]], 5, 0)[0] == pytest.approx(1)
+def test_names_that_version_3_reserves(level):
+    program = qmlir.loads("OPENQASM 2.0; qreg input[1]; creg phase[1]; measure input -> phase;")
+    circuit = qasm3.loads(qmlir.compile(program, level, emit="qasm3").emit())
+    assert [register.name for register in circuit.qregs + circuit.cregs] == ["n_input", "phase_1"]
 
 
-def test_an_adjoint_and_a_fractional_power_keep_their_order():
-    text = qmlir.compile(hybrid(modified(standard("z"), "adj", "pow(0.5)", on="%q0"))).emit()
-    assert text.index("q.adj") < text.index("q.pow(0.5)")
+@pytest.mark.parametrize("level", range(4))
+def test_angles_in_version_3(level):
+    text = START + "rz(0.12345678901234568) q[0]; rx(-3.1415926) q[1];"
+    output = qasm3.loads(qmlir.compile(qmlir.loads(text), level).emit())
+    assert [item.params for item in output.data] == [[0.12345678901234568], [-3.1415926]]
+
+
+@pytest.mark.parametrize("level", range(4))
+def test_physical_qubits_keep_their_numbers(level):
+    program = qmlir.loads(HEADER_3 + "x $5;")
+    assert qmlir.compile(program, level).emit().endswith("x $5;\n")
+    assert '"required_num_qubits"="6"' in qmlir.compile(program, level, emit="qir-base").emit()

@@ -24,7 +24,8 @@ def _stages(program: Program) -> Iterator[Iterable[str]]:
         yield ["lower-affine"]
     if "q.apply" in operations:
         yield lower_modifiers(program, keep_controls=True)
-    yield ["inline-circuits"]
+    yield ["inline-circuits", "reuse-qubits{only-recursive=true}"]
+    yield ["flatten{keep-loops=true}"]
     yield ["flatten"]
 
 

@@ -302,7 +302,6 @@ class Expressions(Context):
             node = node.lhs
         c, parts = self.circuit, [self.reference(part) for part in [node, *reversed(nodes)]]
         registers = [part for part in parts if isinstance(part, Qubits)]
-        arrays = [part for part in parts if isinstance(part, Array)]
         rows = [p for p in parts if isinstance(p, Variable) and p.type.kind in ("bit", "bits")]
         if len(registers) == len(parts):
             return join(c, registers)
@@ -314,16 +313,7 @@ class Expressions(Context):
                     for position in range(row.type.width)
                 ]
             )
-        if len(arrays) != len(parts):
-            raise Refusal("'++' joins registers of qubits, rows of bits, or arrays")
-        lengths, start = [array.shape()[0] for array in arrays], 0
-        joined = self.new_array(arrays[0].element, [sum(lengths), *arrays[0].shape()[1:]])
-        for array, length in zip(arrays, lengths, strict=True):
-            part = joined.select(c, [Span(word(start), word(length), word(1))]) if length else None
-            if isinstance(part, Array):
-                part.copy(c, array)
-            start += length
-        return joined
+        raise Refusal("'++' joins registers of qubits, or rows of bits")
 
     def _select(self, whole: Reference, index: Node, name: object) -> Reference:
         c, items = self.circuit, index if isinstance(index, list) else [index]

@@ -128,10 +128,13 @@ def _bitwise(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
 
 
 def _whole_power(c: FoldingCircuit, a: Scalar, b: Scalar) -> Scalar:
+    """A power of two plain constants is exact, however large."""
+    is_plain = a.type == INT
+    a, b = convert(c, a, _promoted(a.type)), convert(c, b, _promoted(b.type))
     base, exponent = a.value, b.value
     if base.constant is not None and exponent.constant is not None:
         number, times = int(base.constant), unsigned(exponent)
-        if a.type == INT and (abs(number) <= 1 or number.bit_length() * times <= 4 * MAX_WIDTH):
+        if is_plain and (abs(number) <= 1 or number.bit_length() * times <= 4 * MAX_WIDTH):
             return integer(number**times)
         return literal(a.type, pow(number, times, 1 << a.type.width))
     if b.type.kind == "int":
@@ -286,7 +289,7 @@ def binary(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
         value = _reals(c, symbol, convert(c, a, type).value, convert(c, b, type).value)
         return Scalar(BOOL, value) if symbol in _RELATIONS else wrap(c, value, type)
     if symbol == "**":
-        return _whole_power(c, convert(c, a, _promoted(a.type)), convert(c, b, _promoted(b.type)))
+        return _whole_power(c, a, b)
     if symbol in ("==", "!="):
         for flag, other in ((a, b), (b, a)):
             if flag.type.is_flag and other.value.constant in (0, 1):

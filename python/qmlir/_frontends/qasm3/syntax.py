@@ -79,6 +79,11 @@ def _describe(text: str) -> str:
     return f"{message} ('{text[0]}')" if text[0].isprintable() else message
 
 
+class _Bail(antlr4.BailErrorStrategy):  # type: ignore[misc]
+    def reportError(self, *details: Any) -> None:
+        """ANTLR would read the whole file for a message that nobody sees."""
+
+
 class _Parse(ErrorListener):  # type: ignore[misc]
     """One run of the parser on text that starts at a given place of a source."""
 
@@ -155,7 +160,7 @@ class _Parse(ErrorListener):  # type: ignore[misc]
         for mode in (PredictionMode.SLL, PredictionMode.LL):
             parser = _Parser(self.tokens)
             parser.removeErrorListeners()
-            parser._errHandler = antlr4.BailErrorStrategy()
+            parser._errHandler = _Bail()
             parser._interp.predictionMode = mode
             try:
                 return getattr(parser, rule)()
