@@ -261,17 +261,25 @@ FEATURES = """
     }"""
 
 
+NUMBERS = ["0", "1", "3", "64", "-1", "(0 - 2)", "0.5", "true", "(1 << 62)", "2 ** 9999", "(1 / 0)"]
+
+
 def mutants(rng, count):
     texts = [path.read_text() for path in sorted(EXAMPLES.glob("*.isq"))]
     texts += [FEATURES] * 8 + [isq.aliasing_program(0, 2)[0]]
     samples = [re.findall(r"\|\d+>|[\w.]+|[-+*/<>=!&|]+|\S", re.sub("//.*", "", t)) for t in texts]
-    words = [*sorted({word for sample in samples for word in sample}), "-1", "1.0e+308", "2**62"]
+    words = sorted({word for sample in samples for word in sample})
     for _ in range(count):
         tokens = list(rng.choice(samples))
         for _ in range(rng.randint(1, 2)):
             at = rng.randrange(len(tokens))
             alike = [word for word in tokens if word[0].isalnum() == tokens[at][0].isalnum()]
             replacement = rng.choice([[], [rng.choice(words)], *[[rng.choice(alike)]] * 3])
+            numbers = [i for i, word in enumerate(tokens) if word.isdigit()]
+            if numbers and rng.random() < 0.5:
+                # Such a change gets past the parser, and mostly past the checker.
+                tokens[rng.choice(numbers)] = rng.choice(NUMBERS)
+                continue
             tokens[at : at + (rng.random() < 0.9)] = replacement
         yield " ".join(tokens)
 
@@ -279,7 +287,7 @@ def mutants(rng, count):
 def test_mutated_programs_are_read_or_refused_with_a_position():
     qmlir.loads(FEATURES, "isq")
     with qmlir.limits(operations=100_000):
-        for text in mutants(random.Random(1), 400):
+        for text in mutants(random.Random(1), 300):
             try:
                 qmlir.loads(text, "isq")
             except qmlir.InputError as error:

@@ -356,3 +356,21 @@ def test_a_boolean_oracle_may_count_its_inputs():
     )
     expected = permutation(4, lambda x: x ^ ((x & 7).bit_count() > 1) << 3)
     assert_equal(unitary(4, "most(q[:3], q[3:]);", oracle), expected)
+
+
+@pytest.mark.parametrize("level", [0, 2])
+def test_local_qubits_are_freed_on_every_way_out(level):
+    text = """int f(int n) {
+            for i in 0:n {
+                qbit a; X(a);
+                if (i % 2 == 0) continue;
+                qbit b[2]; CNOT([a], b);
+                if (i == 33) break;
+                if (i == n - 1) return M(b);
+                { qbit c; X(c); }
+            }
+            return 7;
+        }
+        procedure main(int n) { print f(n); print f(n + 1); print f(2 * n); }"""
+    assert counts(text, level, n=30) == {"1 7 7": 1}
+    assert qmlir.loads(text, "isq").emit("mlir").count("q.free") == 3
