@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._program import Program
     from ._qiskit import from_qiskit, to_qiskit
     from ._run import Executable, Result, jit, record, run
+    from ._targets.machine import runtime_folder
     from ._targets.target import Target
 
 __version__ = "0.1.0"
@@ -48,6 +49,7 @@ __all__ = [
     "loads",
     "record",
     "run",
+    "runtime_folder",
     "sweep",
     "to_qiskit",
 ]
@@ -80,6 +82,7 @@ _HOMES = {
     "draw": "_draw",
     "batch": "_batch",
     "sweep": "_batch",
+    "runtime_folder": "_targets.machine",
     "load": "_frontends",
     "loads": "_frontends",
 }

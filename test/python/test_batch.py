@@ -106,7 +106,7 @@ def test_a_worker_is_lost_midway(cluster, tmp_path):
             (tmp_path / "died").touch()
             os._exit(1)
         time.sleep(0.02)
-        return qmlir.count(program, args=args).gates
+        return qmlir.compile(program, 0, args=args, emit="qasm2").emit().count("rx(")
 
     with cluster.get_client() as client:
         points = {"n": range(24), "t": [0.5]}

@@ -2,6 +2,8 @@
 
 import inspect
 import math
+import operator
+import random
 
 import numpy as np
 import pytest
@@ -127,6 +129,29 @@ def test_outputs_and_results_of_calls():
     (first,), (second,) = (b.call(coin.build(), turns=turns) for turns in (1, 2))
     b.output("sum", 5 * first + second)
     assert qmlir.run(b.build(), shots=3).counts == {"5": 3}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_arithmetic_agrees_with_python(seed):
+    rng = random.Random(seed)
+    b = qmlir.Builder()
+    q, c = b.qubits(3), b.bits(3)
+    b.x(q[::2])
+    b.measure(q, c)
+    pairs = [(c.value, 5), (c[0] + 0, 1), (c[1] - 3, -3), (-c.value, -5)]
+    kinds = [operator.add, operator.sub, operator.mul, operator.and_, operator.or_, operator.xor]
+    kinds += [operator.lt, operator.ge, operator.eq, lambda x, _: x << 2, lambda x, _: ~x]
+    # Qiskit has no signed division.
+    kinds += [lambda x, y: x // (y | 1), lambda x, y: x % (y | 1), lambda x, _: x >> 1] * (seed % 2)
+    for _ in range(12):
+        kind, (first, second) = rng.choice(kinds), rng.sample(pairs, 2)
+        pairs.append(tuple(kind(x, y) + 0 for x, y in zip(first, second, strict=True)))
+    for number, (value, expected) in enumerate(pairs):
+        b.set(b.bits(1, f"agrees{number}")[0], value == expected)
+    if seed % 2:
+        assert qmlir.run(b.build(), shots=1).counts == {"1 " * 16 + "101": 1}
+    else:
+        assert [*distribution(qmlir.to_qiskit(b.build()), 19)] == [(1, 0, 1, *[1] * 16)]
 
 
 def test_a_long_sum_needs_no_deep_recursion():

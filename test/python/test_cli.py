@@ -11,6 +11,7 @@ import pytest
 from oracles.circuits import HEADER, random_circuit
 
 import qmlir
+from qmlir import _cli
 
 GOOD = HEADER + "qreg q[2];\nh q[0]; h q[0]; swap q[0],q[1];\n"
 
@@ -114,8 +115,10 @@ def test_check_and_verify(run, tmp_path):
 
 
 @pytest.mark.parametrize("command", ["compile", "run", "count", "check", "draw"])
-def test_help_has_an_example(run, command):
-    assert f"example:\n  qmlir {command} " in run(f"{command} --help").stdout
+def test_help_has_an_example(command, capsys):
+    with pytest.raises(SystemExit):
+        _cli._execute([command, "--help"])
+    assert f"example:\n  qmlir {command} " in capsys.readouterr().out
 
 
 def test_the_version(run):

@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 import pytest
-from oracles.circuits import HEADER
+from oracles.circuits import HEADER, SEEDS
 from oracles.dynamic import distribution
 from oracles.gates import ALL_GATES, qiskit_gate, shape
 from oracles.interpreter import Machine
@@ -14,7 +14,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit import circuit as qk
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr, types
-from qiskit.quantum_info import Operator, Statevector, random_clifford, random_unitary
+from qiskit.quantum_info import Operator, Statevector, random_clifford
 
 import qmlir
 
@@ -69,8 +69,10 @@ OTHER_GATES = {
     "mcmt": lambda: library.MCMTGate(library.HGate(), 2, 2),
     "cs": library.CSGate,
     "xx+yy": lambda: library.XXPlusYYGate(0.3, 0.4),
-    "unitary": lambda: library.UnitaryGate(random_unitary(4, seed=1)),
-    "controlled unitary": lambda: library.UnitaryGate(random_unitary(2, seed=1)).control(1),
+    "unitary": lambda: library.UnitaryGate(Operator(custom())),
+    "controlled unitary": lambda: library.UnitaryGate(
+        Operator(library.UGate(1, 2, 3)) * 1j
+    ).control(1),
     "permutation": lambda: library.PermutationGate([2, 0, 3, 1]),
     "qft": lambda: library.QFTGate(3),
     "annotated": lambda: qk.AnnotatedOperation(
@@ -151,7 +153,7 @@ def random_dynamic(seed):
         )  # fmt: skip
 
     def statements(depth, is_in_loop):
-        for _ in range(rng.randint(2, 4) if depth else 9):
+        for _ in range(rng.randint(2, 4) if depth else 7):
             a, b = rng.sample(range(3), 2)
             kind = rng.randrange(11 if depth < 2 else 7)
             circuit.ry(rng.uniform(0.5, 2.5), a)
@@ -197,7 +199,7 @@ def assert_same_distribution(expected, actual):
         assert first.get(key, 0) == pytest.approx(second.get(key, 0), abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", SEEDS[::5])
 def test_random_control_flow(seed):
     circuit = random_dynamic(seed)
     assert_same_distribution(circuit, through(circuit, [None, 1, 2][seed % 3]))

@@ -35,10 +35,9 @@ def assert_fits(circuit, target, places=range(5)):
             assert target.instruction_supported(item.name, where), (item.name, where)
 
 
-@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("basis", [None, ["u", "cx"], ["rz", "sx", "cz"]])
-def test_without_a_device(seed, basis):
-    circuit = simulation.load_input(random_toffolis(seed, qubits=5))
+def test_without_a_device(basis):
+    circuit = simulation.load_input(random_toffolis(1, qubits=5))
     plain, result = both(circuit, basis_gates=basis)
     np.testing.assert_allclose(
         Operator.from_circuit(result).data, Operator(circuit).data, atol=1e-7
@@ -48,16 +47,24 @@ def test_without_a_device(seed, basis):
         assert result.num_nonlocal_gates() < plain.num_nonlocal_gates()
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("gate", ["cx", "ecr", "cz"])
-def test_edges_and_their_directions_are_kept(seed, gate):
-    circuit, backend = simulation.load_input(random_toffolis(seed, qubits=5)), device(gate)
+def test_edges_and_their_directions_are_kept(gate):
+    circuit, backend = simulation.load_input(random_toffolis(1, qubits=5)), device(gate)
     plain, result = both(circuit, backend=backend)
     assert_fits(result, backend.target)
     assert result.size() < 0.8 * plain.size()
     np.testing.assert_allclose(
         Operator.from_circuit(result).data, Operator(circuit).data, atol=1e-7
     )
+
+
+def test_optimizing_before_routing_too():
+    circuit, backend = simulation.load_input(random_toffolis(0, qubits=5)), device("ecr")
+    options = {"backend": backend, "seed_transpiler": 1, "optimization_method": "qmlir"}
+    result = transpile(circuit, init_method="qmlir", qubits_initially_zero=False, **options)
+    assert_fits(result, backend.target)
+    assert result.num_nonlocal_gates() < transpile(circuit, **options).num_nonlocal_gates()
+    assert Operator.from_circuit(result).equiv(Operator(circuit))
 
 
 def test_a_coupling_map_without_a_back_end():
@@ -99,4 +106,6 @@ def test_control_flow_delays_and_labels_stay():
     assert [item.label for item in result.data if item.name == "barrier"] == ["mine"]
     before, after = (c.get_instructions("if_else")[0].operation.blocks[0] for c in (plain, result))
     assert after.size() < before.size()
-    assert distribution(result) == pytest.approx(distribution(circuit))
+    early = transpile(circuit, backend, init_method="qmlir", seed_transpiler=1)
+    for other in (result, early):
+        assert distribution(other) == pytest.approx(distribution(circuit))

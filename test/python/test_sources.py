@@ -31,7 +31,9 @@ SAVED_AS = {
     "utf-32": lambda text: text.encode("utf-32"),
     "code page": lambda text: text.encode("cp1252"),
     "shift-jis": lambda text: text.replace("\u00e9", "\u91cf\u5b50\u8868").encode("shift-jis"),
-    "other scripts": lambda text: text.replace("\u00e9", "\u91cf \u05d0\u2028x \U0001f600").encode(),
+    "other scripts": lambda text: text.replace(
+        "\u00e9", "\u91cf \u05d0\u2028x \U0001f600"
+    ).encode(),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "tabs, no last newline": lambda text: text.replace(" ", "\t").rstrip().encode(),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -13,21 +15,30 @@ from .._program import Program
 Totals = dict[str, Any]
 
 _ROWS = {"qubits": "qubits", "gates": "gates", "two_qubit": "two-qubit", "t": "T", "depth": "depth"}
-_CHEAP = 100_000
+_CHEAP = 20_000
 """The operations that counting may expand, for a table that nobody asked for."""
 
 
-def totals(program: Program, is_cheap: bool = False) -> Totals:
-    """Return the counts of a program, or none where they cannot be had."""
-    from .._count import measure
+def _written(program: Program) -> int:
+    """Return the gates in the IR, each once, however often it runs."""
+    from .._gate_table import GATES
 
-    try:
-        with limits(
-            operations=min(current().operations, _CHEAP) if is_cheap else current().operations
-        ):
-            return measure(program).to_dict()
-    except Error:
-        return {}
+    text = program._module.operation.get_asm(assume_verified=True)
+    names = re.findall(r"^ *(?:%[^=\n]* = )?qs?\.(\w+)", text, re.MULTILINE)
+    return sum(name == "apply" or (name in GATES and name != "gphase") for name in names)
+
+
+def totals(program: Program, is_cheap: bool = False) -> Totals:
+    """Return the counts that can be had. For cheap ones, no classical code is run."""
+    from .._count import _count_gate_list, measure
+
+    found: Totals = {} if program._is_flat else {"written": _written(program)}
+    with contextlib.suppress(Error):
+        if not is_cheap:
+            return found | measure(program).to_dict()
+        with limits(operations=min(current().operations, _CHEAP)):
+            found |= _count_gate_list(program).to_dict()
+    return found
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -39,8 +50,8 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     return printable("\n".join(line.rstrip() for line in lines))
 
 
-def _number(value: Any) -> str:
-    return "?" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+def _number(value: int | None) -> str:
+    return "?" if value is None else f"{value:,}"
 
 
 def before_and_after(before: Totals, after: Totals) -> str | None:
@@ -48,6 +59,8 @@ def before_and_after(before: Totals, after: Totals) -> str | None:
     for key, name in _ROWS.items():
         if before.get(key) or after.get(key):
             rows.append([name, _number(before.get(key)), _number(after.get(key))])
+    if not ("gates" in before and "gates" in after) and "written" in before.keys() & after.keys():
+        rows.append(["gates as written", _number(before["written"]), _number(after["written"])])
     return table(rows) if rows[1:] else None
 
 
@@ -64,24 +77,21 @@ def overview(results: Sequence[tuple[str, Totals, Totals]]) -> str:
 class Explanation:
     """Counts the program after each pass."""
 
-    _KEYS = "gates", "two_qubit", "t"
-
     def __init__(self, before: Totals) -> None:
         self._last = before
-        self._rows = [["saved by", *(_ROWS[key] for key in self._KEYS), "seconds"]]
+        columns = {"gates": "gates", "two_qubit": "two-qubit", "t": "T", "written": "as written"}
+        self._keys = {key: name for key, name in columns.items() if key in before}
+        self._rows = [["saved by", *self._keys.values(), "seconds"]]
         self._start = time.perf_counter()
 
     def observe(self, name: str, program: Program) -> None:
         seconds, now = time.perf_counter() - self._start, totals(program)
         row = [name]
-        for key in self._KEYS:
+        for key in self._keys:
             old, new = self._last.get(key), now.get(key)
-            if isinstance(old, int) and isinstance(new, int):
-                row.append(f"{old - new:,}")
-            else:
-                row.append("?" if None in (old, new) else "0" if old == new else f"now {new}")
+            row.append("?" if old is None or new is None else f"{old - new:,}")
         self._rows.append([*row, f"{seconds:.3f}"])
-        self._last, self._start = now or self._last, time.perf_counter()
+        self._last, self._start = self._last | now, time.perf_counter()
 
     def __str__(self) -> str:
         return table(self._rows)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._errors import UsageError
+from .._errors import CompileError, UsageError
 from .._frontends import load
 from .._pipelines import normalize
 from .._program import Program
@@ -48,4 +48,7 @@ def draw(
         for step in normalize(program):
             program._run([step])
         program._run(["lower-affine", *["inline-circuits"] * inline])
-    return paint(lay_out(read(program, max_operations), width or usual))
+    try:
+        return paint(lay_out(read(program, max_operations), width or usual))
+    except RecursionError:
+        raise CompileError("this is nested too deeply to draw", program._sources.name) from None

@@ -23,10 +23,17 @@ def counts_html(counts: Mapping[str, Any]) -> str:
 
     rows = []
     for key, value in counts.items():
-        if key != "by_gate":
+        if type(value) is int:
             rows.append(row(key, value))
         if key == "gates":
             rows += [row(name, n, indent=2) for name, n in counts.get("by_gate", {}).items()]
+    for name, own in counts.get("by_circuit", {}).items():
+        rows.append(row(f"gates in {name}", own["gates"]))
+    for each in counts.get("per_iteration", ()):
+        place = f"the {each['kind']} at line {each.get('line', '?')}"
+        rows.append(row(f"gates for each round of {place}, counted once", each["gates"]))
+    if counts.get("bound"):
+        rows.append(row("a branch counts as", "its costlier arm"))
     return f"<table>{''.join(rows)}</table>"
 
 

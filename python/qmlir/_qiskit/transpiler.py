@@ -14,8 +14,15 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Measure, Parameter, Reset
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.transpiler import CouplingMap, TransformationPass, TranspilerError
+from qiskit.transpiler import (
+    CouplingMap,
+    PassManager,
+    PassManagerConfig,
+    TransformationPass,
+    TranspilerError,
+)
 from qiskit.transpiler.passes import GateDirection
+from qiskit.transpiler.preset_passmanagers.common import generate_translation_passmanager
 
 from .._compile import compile_in_place
 from .._errors import CompileError
@@ -58,6 +65,8 @@ class Optimize(TransformationPass):  # type: ignore[misc]
             self.basis = _free_gates(self.target, {frozenset(edge) for edge in self.edges or ()})
         elif config.basis_gates:
             self.basis = OUR_NAMES.keys() & set(config.basis_gates)
+        angles = (GATES[OUR_NAMES[name]]["angles"] for name in self.basis or OUR_NAMES)
+        self.is_discrete = not any(angles)
 
     def run(self, dag: Any) -> Any:
         circuit = dag_to_circuit(dag, copy_operations=False)
@@ -136,7 +145,7 @@ class Optimize(TransformationPass):  # type: ignore[misc]
             yield result
 
     def _cost(self, circuit: Any) -> tuple[int, int]:
-        if self.basis and not any(GATES[OUR_NAMES[name]]["angles"] for name in self.basis):
+        if self.is_discrete:
             counts = circuit.count_ops()
             return counts.get("t", 0) + counts.get("tdg", 0), circuit.size()
         return circuit.num_nonlocal_gates(), circuit.size()
@@ -154,6 +163,23 @@ class Optimize(TransformationPass):  # type: ignore[misc]
             if len(where) > 1 and where not in self.edges:
                 return False
         return True
+
+
+def before_routing(config: Any, level: int) -> Any:
+    """Return passes that optimize in U and CX, if the circuit is to be routed in such a basis."""
+    device = Optimize(config, level)
+    if not level or device.edges is None or not device.basis or device.is_discrete:
+        return PassManager()
+    others = set(config.target.operation_names) - OUR_NAMES.keys() if device.target else set()
+    basis = ["u", "cx", *_PLAIN, *sorted(others)]
+    passes = generate_translation_passmanager(
+        None,
+        basis,
+        approximation_degree=config.approximation_degree,
+        hls_config=config.hls_config,
+        qubits_initially_zero=config.qubits_initially_zero,
+    )
+    return passes + PassManager([Optimize(PassManagerConfig(basis_gates=basis), level)])
 
 
 def _rewrite(circuit: Any, steps: str, options: Options) -> Any:

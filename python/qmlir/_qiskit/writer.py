@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from .. import _inspect
+from .._errors import CompileError
 from .._pipelines import flatten, normalize
 from .._program import Program
 from .._synthesis import lower_modifiers
@@ -37,6 +38,10 @@ def write(program: Program, unroll: bool = False) -> Any:
         try:
             circuit = walk(program)
             break
+        except RecursionError:
+            raise CompileError(
+                "this is nested too deeply for Qiskit", program._sources.name
+            ) from None
         except Stuck as stuck:
             remedy = next((stage for stage in stages if stage >= stuck.remedy), None)
             if remedy is None:
