@@ -81,7 +81,8 @@ def test_files_that_cannot_be_used(run, line):
     "line",
     ["", "compile", "compile good.qasm -O7", "compile good.qasm --basis u,cnot",
      "compile good.qasm -o a --report a", "compile good.qasm -o a --report good.qasm",
-     "compile good.qasm bad.qasm", "count good.qasm --limit size=1", "draw good.qasm -o a.png"],
+     "compile good.qasm bad.qasm", "count good.qasm --limit size=1", "draw good.qasm -o a.png",
+     "compile good.qasm -o a.isq"],
 )  # fmt: skip
 def test_bad_usage(run, line):
     assert "error" in run(line, status=2).stderr
@@ -149,7 +150,7 @@ def test_one_bad_file_does_not_stop_the_rest(run, tmp_path):
     assert result.stderr.startswith("bad.qasm:4:5: error")
     assert result.stderr.endswith("2 of 3 succeeded; failed: bad.qasm\n")
     assert [qmlir.count(f"out/{name}good.qasm").gates for name in ("", "more/")] == [1, 3]
-    assert "would overwrite" in run("compile good.qasm more/good.qasm -o .", status=1).stderr
+    assert "over this input" in run("compile good.qasm more/good.qasm -o .", status=1).stderr
     assert (tmp_path / "good.qasm").read_text() == GOOD
 
 

@@ -162,7 +162,7 @@ def _execute_many(arguments: argparse.Namespace) -> int:
             folder, name + (".bc" if arguments.bitcode else suffix_for(result.format))
         )
         if os.path.realpath(path) in inputs:
-            raise Error("the result would overwrite this input; name another folder", path)
+            raise Error("cannot write a result over this input; name another folder", path)
         try:
             os.makedirs(os.path.dirname(path), exist_ok=True)
         except OSError as error:
@@ -188,14 +188,17 @@ def execute(arguments: argparse.Namespace) -> int:
     _check_paths(arguments)
     if arguments.emit:
         target_named(arguments.emit)
-    if is_many(arguments) or arguments.output.endswith(os.sep):
+    path = arguments.output
+    if is_many(arguments) or path.endswith(os.sep) or (path != "-" and os.path.isdir(path)):
         return _execute_many(arguments)
+    if not arguments.emit and path.lower().endswith((".isq", ".v", ".sv", ".svg")):
+        raise UsageError(f"no format that is written goes by the name '{path}'; give --emit")
     is_typed = arguments.inputs == ["-"] and sys.stdin.isatty()
     with progress(not (arguments.quiet or is_typed)) as show:
         show("reading")
         result = _compile(load_input(arguments, arguments.inputs[0]), arguments, show)
     report = {} if arguments.report is None else {arguments.report: as_json(result.report)}
-    _save(result, arguments.output, report)
+    _save(result, path, report)
     for text in filter(None, [before_and_after(result.before, result.after), *result.remarks]):
         print(text, file=sys.stderr)
     return 0
