@@ -50,10 +50,18 @@ def simulate(design: str, top: str, ports: Ports, vectors: Sequence[Vector]) -> 
 def simulate_netlist(design: str, top: str, ports: Ports, inputs: Vector, count: int) -> Vector:
     """Run a netlist of bitwise gates on `count` vectors at once, by widening its wires.
 
-    Bit k of each number belongs to vector k. One vector at a time, glitches take hours.
+    Bit k of each number belongs to vector k. The assignments become one procedure, in their
+    order, because Icarus would otherwise follow every glitch. A wrong order gives x.
     """
-    wide = re.sub(r"(?m)^\s*(input|output|wire) ", rf"\1 [{count - 1}:0] ", design)
-    wide = wide.replace("1'b1", "(~1'b0)")
+    wide = design.replace("1'b1", "(~1'b0)").replace("endmodule", "end endmodule")
+    # Icarus takes quadratic time over many names, so the wires become one array.
+    if declared := re.search(r"(?m)^\s*wire ([^;]*);", wide):
+        wires = {name: f"w[{k}]" for k, name in enumerate(re.findall(r"\w+", declared[1]))}
+        rest = re.sub(r"\w+", lambda word: wires.get(word[0], word[0]), wide[declared.end() :])
+        wide = f"{wide[: declared.start()]}reg [{count - 1}:0] w [{len(wires)}];{rest}"
+    for old, new in ("input", "input"), ("output", "output reg"):
+        wide = re.sub(rf"(?m)^\s*{old} ", f"{new} [{count - 1}:0] ", wide)
+    wide = wide.replace("assign ", "initial begin #1; #0; ", 1).replace("assign ", "")
     widths = {side: dict.fromkeys(names, range(count)) for side, names in ports.items()}
     return simulate(wide, top, widths, [inputs])[0]
 

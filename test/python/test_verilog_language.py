@@ -183,9 +183,21 @@ def test_random_designs(seed):
 
 
 @needs_icarus
-@pytest.mark.parametrize("name", ["adder_32bit", "ctrl", "int2float", "router"])
+@pytest.mark.parametrize("name", ["ctrl", "int2float"])
 def test_corpus(corpus, name):
     assert_agrees((corpus / f"verilog/{name}_untilsat.v").read_text(), most=1000)
+
+
+@needs_icarus
+@pytest.mark.parametrize("name", ["adder_32bit", "comparator_32bit_signed_lt", "i2c", "router"])
+def test_corpus_with_wide_wires(corpus, name):
+    path = corpus / f"verilog/{name}_untilsat.v"
+    program, pick = qmlir.load(path), random.Random(0)
+    ports = program._details["ports"]
+    inputs = {name: pick.getrandbits(1000) for name in ports["inputs"]}
+    _, bits = icarus.run_bits(program.emit("qasm2"), dict(enumerate(inputs.values())), 1000)
+    expected = icarus.simulate_netlist(path.read_text(), "top", ports, inputs, 1000)
+    assert bits == list(expected.values())
 
 
 def lowest(a):
@@ -357,15 +369,17 @@ def test_packages_and_interfaces():
 
 
 def test_a_chain_of_100000_gates():
-    steps = 50_000
-    lines = [f"wire n{k + 1} = n{k} & {'abc'[k % 3]} ^ {'bcd'[k % 3]};" for k in range(steps)]
-    head = f"module top(input n0, a, b, c, d, output y); assign y = n{steps};"
-    _, vectors, outputs = outputs_of("\n".join([head, *lines, "endmodule"]))
-    for vector, output in zip(vectors, outputs, strict=True):
-        value, operands = vector["n0"], [vector[name] for name in "abcd"]
-        for k in range(steps):
-            value = value & operands[k % 3] ^ operands[k % 3 + 1]
-        assert output["y"] == value
+    steps = [("&" if k % 1000 == 1 else "^", "abcd"[k % 7 % 4]) for k in range(100_000)]
+    lines = ["module top(input n0, a, b, c, d, output y); assign y = n20000;"]
+    for k in range(20_000):
+        gates = "".join(f" {op} {name})" for op, name in steps[5 * k : 5 * k + 5])
+        lines.append(f"wire n{k + 1} = (((((n{k}{gates};")
+    _, vectors, outputs = outputs_of("\n".join([*lines, "endmodule"]))
+    columns = {name: sum(v[name] << k for k, v in enumerate(vectors)) for name in vectors[0]}
+    value = columns["n0"]
+    for op, name in steps:
+        value = value & columns[name] if op == "&" else value ^ columns[name]
+    assert [output["y"] for output in outputs] == [value >> k & 1 for k in range(32)]
 
 
 def test_one_expression_of_3000_operators():
