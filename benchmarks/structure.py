@@ -2,14 +2,15 @@
 
 Shor's algorithm: the rotations of one run, with every outcome 1, that are left by the
 static passes, and on the flattened circuit by plain peepholes, by ProjectQ if it is
-installed, and by `quantum-gate-opt`, which also commutes gates. The walk: the depth of
-the loop body, and the time to compile it.
+installed, and by `quantum-gate-opt`, which also commutes gates. Then `count` against a
+recorded run. The walk: the depth of the loop body, and the time to compile it.
 """
 
 from __future__ import annotations
 
 import argparse
 import importlib.util
+import itertools
 import math
 import re
 import struct
@@ -180,6 +181,25 @@ def report_shor(largest: int, largest_peer: int) -> None:
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
+def counted_and_recorded(level: int, bits: int) -> tuple[dict[str, int], dict[str, int]]:
+    """Return the gates that `count` gives, and those in the text of a recorded run."""
+    program = qmlir.compile(EXAMPLES / "shor.mlir", level)
+    arguments = {"N": 2**bits - 1, "a": 2}
+    text = qmlir.record(program, args=arguments, outcome=1).emit("qasm2")
+    names = Counter(re.findall(r"^(\w+)(?:\(.*\))? \w+\[", text, re.M))
+    for name in ("qreg", "creg", "measure", "reset"):
+        del names[name]
+    return qmlir.count(program, args=arguments).by_gate, dict(names)
+
+
+def report_counts(largest: int) -> None:
+    print("| n | Level | Counted | Recorded | Equal by gate |\n" + "| ---: " * 5 + "|")
+    for n, level in itertools.product(range(2, largest + 1), (0, 2)):
+        counted, recorded = counted_and_recorded(level, n)
+        totals = " | ".join(f"{sum(each.values()):,}" for each in (counted, recorded))
+        print(f"| {n} | {level} | {totals} | {counted == recorded} |", flush=True)
+
+
 def walk(steps: int) -> qmlir.Program:
     source = (EXAMPLES / "isq/walk.isq").read_text()
     return qmlir.loads(re.sub(r"in 0:\d+", f"in 0:{steps}", source), format="isq")
@@ -210,10 +230,11 @@ def report_walk() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--largest", type=int, default=8, help="the most bits of N")
-    parser.add_argument("--full", action="store_true", help="run ProjectQ on more than 4 bits")
-    options = parser.parse_args()
-    report_shor(options.largest, options.largest if options.full else 4)
+    parser.add_argument("--full", action="store_true", help="take N of up to 8 bits, not 5")
+    largest, largest_peer = (8, 5) if parser.parse_args().full else (5, 4)
+    report_shor(largest, largest_peer)
+    print()
+    report_counts(largest)
     print()
     report_walk()
     start = time.perf_counter()

@@ -26,6 +26,10 @@ static RewritePatternSet canonicalPatterns(MLIRContext *context) {
       if (&op.getDialect() == dialect)
         op.getCanonicalizationPatterns(patterns, context);
   }
+  // Conditions stay apart, so that each can be compared, hoisted or decided.
+  llvm::erase_if(patterns.getNativePatterns(), [](const auto &pattern) {
+    return pattern->getDebugName().ends_with("CombineNestedIfs");
+  });
   return patterns;
 }
 

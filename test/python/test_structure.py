@@ -189,7 +189,7 @@ def test_recursion_needs_no_more_qubits_as_it_deepens():
         # Resets come on the way back, so both draw the same outcomes on the way down.
         expected, actual = (run_from_zero(each, seed)[0] for each in (plain, optimized))
         assert actual.printed == expected.printed
-        assert actual.peak <= 3
+        assert actual.peak == 2 and expected.peak == 2 + expected.printed[0]
         depths.update(actual.printed)
     assert max(depths) >= 3
 
@@ -213,6 +213,12 @@ def test_static_passes_save_the_rotations_that_peepholes_do_on_one_run(bits):
     before = structure.rotations(plain)
     saved = before - structure.rotations(structure.after_peepholes(plain))
     assert before - structure.rotations(optimized) >= 0.998 * saved > 0
+
+
+@pytest.mark.parametrize(("level", "bits"), [(0, 2), (0, 4), (2, 3), (2, 5)])
+def test_the_count_of_shor_is_that_of_a_recorded_run(level, bits):
+    counted, recorded = structure.counted_and_recorded(level, bits)
+    assert counted == recorded
 
 
 @pytest.mark.parametrize("level", [0, 2])
