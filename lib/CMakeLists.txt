@@ -9,12 +9,18 @@ function(set_own_flags target)
   endif()
 endfunction()
 
-# The flat layer knows no MLIR.
-file(GLOB sources CONFIGURE_DEPENDS Circuit/*.cpp)
-add_library(QmlirCircuit STATIC ${sources})
-add_dependencies(QmlirCircuit QmlirGateTable)
-set_own_flags(QmlirCircuit)
+# The flat layer and the router know no MLIR. The runtime shares a few files.
 find_package(Threads REQUIRED)
+set(shared AngleText.cpp GateEntries.cpp GateTable.cpp Parallel.cpp)
+list(TRANSFORM shared PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/Circuit/)
+file(GLOB sources CONFIGURE_DEPENDS Circuit/*.cpp Mapping/*.cpp)
+list(REMOVE_ITEM sources ${shared})
+add_library(QmlirGates OBJECT ${shared})
+add_library(QmlirCircuit STATIC ${sources} $<TARGET_OBJECTS:QmlirGates>)
+foreach(target QmlirGates QmlirCircuit)
+  add_dependencies(${target} QmlirGateTable)
+  set_own_flags(${target})
+endforeach()
 target_link_libraries(QmlirCircuit PUBLIC Threads::Threads)
 set_source_files_properties(Circuit/GateEntries.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
@@ -40,6 +46,8 @@ target_link_libraries(QmlirCompiler PUBLIC
 foreach(source IN LISTS sources)
   cmake_path(GET source PARENT_PATH folder)
   cmake_path(GET folder FILENAME group)
+  # The LLVM dialect's headers take longer than all the rest.
+  string(REPLACE Counting Qir group ${group})
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
 set_source_files_properties(Dialect/QGates.cpp Dialect/QOps.cpp PROPERTIES UNITY_GROUP Q)
@@ -49,6 +57,9 @@ set_target_properties(QmlirCompiler PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE G
 set(unity ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/QmlirCompiler.dir/Unity)
 set_source_files_properties(${unity}/unity_Q_cxx.cxx ${unity}/unity_Qs_cxx.cxx
   PROPERTIES COMPILE_OPTIONS -Og)
+foreach(group Lowering Qir Structure)
+  set_source_files_properties(${unity}/unity_${group}_cxx.cxx PROPERTIES COMPILE_OPTIONS -O1)
+endforeach()
 
 add_mlir_public_c_api_library(QmlirCAPI
   CAPI/Compiler.cpp
@@ -60,3 +71,39 @@ add_mlir_public_c_api_library(QmlirCAPI
   QmlirCompiler
   MLIRAffineToStandard MLIRAffineTransforms MLIRFuncDialect
   MLIRFuncInlinerExtension MLIROptLib MLIRSCFToControlFlow MLIRTransforms)
+
+# The runtime is shared for the JIT, and an archive for executables and objects.
+file(GLOB sources CONFIGURE_DEPENDS Runtime/*.cpp)
+add_library(QmlirRuntimeObjects OBJECT ${sources})
+add_dependencies(QmlirRuntimeObjects QmlirGateTable)
+set_own_flags(QmlirRuntimeObjects)
+set_source_files_properties(Runtime/Kernels.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+set(objects $<TARGET_OBJECTS:QmlirRuntimeObjects> $<TARGET_OBJECTS:QmlirGates>)
+add_library(QmlirRuntime SHARED ${objects})
+target_link_libraries(QmlirRuntime PRIVATE Threads::Threads)
+add_library(qmlir_runtime STATIC ${objects})
+set(headers Backend.h Runtime.h)
+list(TRANSFORM headers PREPEND ${PROJECT_SOURCE_DIR}/include/qmlir/Runtime/)
+foreach(header IN LISTS headers)
+  configure_file(${header} ${QMLIR_PACKAGE_DIR}/_runtime_files/ COPYONLY)
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS Codegen/*.cpp)
+add_library(QmlirCodegen SHARED ${sources} $<TARGET_OBJECTS:QmlirGates>)
+add_dependencies(QmlirCodegen QmlirGateTable)
+llvm_update_compile_flags(QmlirCodegen)
+set_own_flags(QmlirCodegen)
+target_compile_options(QmlirCodegen PRIVATE -Og)
+llvm_map_components_to_libnames(libraries asmparser nativecodegen orcjit passes)
+target_link_libraries(QmlirCodegen PRIVATE ${libraries})
+target_link_options(QmlirCodegen PRIVATE
+  LINKER:--exclude-libs,ALL LINKER:--gc-sections LINKER:-Bsymbolic)
+
+set_target_properties(QmlirCodegen PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(QmlirCodegen QmlirRuntime qmlir_runtime PROPERTIES
+  LIBRARY_OUTPUT_DIRECTORY ${QMLIR_PACKAGE_DIR}/_mlir_libs
+  ARCHIVE_OUTPUT_DIRECTORY ${QMLIR_PACKAGE_DIR}/_runtime_files)
+install(TARGETS QmlirCodegen QmlirRuntime qmlir_runtime
+  LIBRARY DESTINATION qmlir/_mlir_libs COMPONENT QmlirPackage
+  ARCHIVE DESTINATION qmlir/_runtime_files COMPONENT QmlirPackage)
+install(FILES ${headers} DESTINATION qmlir/_runtime_files COMPONENT QmlirPackage)

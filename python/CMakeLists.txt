@@ -5,7 +5,7 @@ include_directories(${PROJECT_SOURCE_DIR}/tablegen)
 set(root ${CMAKE_CURRENT_SOURCE_DIR}/qmlir)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${root}
-  ${root}/*.py ${root}/*.pyi ${root}/py.typed)
+  ${root}/*.py ${root}/*.pyi ${root}/*.isq ${root}/py.typed)
 declare_mlir_python_sources(QmlirSources ROOT_DIR ${root} SOURCES ${sources})
 
 file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/dialects)

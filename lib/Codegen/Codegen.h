@@ -9,7 +9,7 @@
 namespace qmlir {
 
 /// Replaces arithmetic on integers of many words by calls of the runtime.
-void outlineWideIntegers(llvm::Function &function);
+void outlineWideIntegers(llvm::Module &module);
 
 } // namespace qmlir
 
@@ -20,8 +20,9 @@ extern "C" {
 using QmlirSink = void (*)(const char *data, size_t size);
 
 /// Compiles bitcode against the runtime library at `runtime`, and sets `entry`.
-void *qmlirJit(const char *data, size_t size, const char *runtime, void **entry,
-               QmlirSink sink);
+/// With `isQuick` nothing is optimized.
+void *qmlirJit(const char *data, size_t size, const char *runtime, bool isQuick,
+               void **entry, QmlirSink sink);
 void qmlirFreeJit(void *jit);
 
 /// Compiles bitcode to an object in which the program is called `name`.

@@ -45,7 +45,7 @@ void freezeUndefined(Function &function) {
   }
 }
 
-void optimize(Module &module, TargetMachine &machine) {
+void optimize(Module &module, TargetMachine &machine, bool isQuick) {
   LoopAnalysisManager loops;
   FunctionAnalysisManager functions;
   CGSCCAnalysisManager components;
@@ -67,7 +67,8 @@ void optimize(Module &module, TargetMachine &machine) {
                                                  /*UseMemorySSA=*/true));
   passes.addPass(SimplifyCFGPass());
 
-  for (Function &function : make_early_inc_range(module)) {
+  qmlir::outlineWideIntegers(module);
+  for (Function &function : module) {
     if (function.isDeclaration()) {
       if (function.getName() == "__quantum__rt__fail")
         function.setDoesNotReturn();
@@ -75,12 +76,11 @@ void optimize(Module &module, TargetMachine &machine) {
         function.addFnAttr(Attribute::Cold);
       continue;
     }
-    qmlir::outlineWideIntegers(function);
     freezeUndefined(function);
     // Runaway recursion has to meet the end of the stack.
     function.addFnAttr("disable-tail-calls", "true");
     function.setDoesNotThrow();
-    if (isWorthOptimizing(function)) {
+    if (!isQuick && isWorthOptimizing(function)) {
       passes.run(function, functions);
     } else {
       function.addFnAttr(Attribute::OptimizeNone);
@@ -97,14 +97,15 @@ void addMain(Module &module, Function *entry) {
       Function::Create(FunctionType::get(integer, {integer, pointer}, false),
                        Function::ExternalLinkage, "main", module);
   builder.SetInsertPoint(BasicBlock::Create(module.getContext(), "", main));
-  builder.CreateRet(builder.CreateCall(
-      module.getOrInsertFunction("qmlirMain", integer, integer, pointer, pointer),
-      {main->getArg(0), main->getArg(1), entry}));
+  builder.CreateRet(
+      builder.CreateCall(module.getOrInsertFunction("qmlirMain", integer,
+                                                    integer, pointer, pointer),
+                         {main->getArg(0), main->getArg(1), entry}));
 }
 
 /// The code is for any processor of this architecture.
-Expected<std::unique_ptr<MemoryBuffer>> compile(StringRef bitcode,
-                                                StringRef name, bool hasMain) {
+Expected<std::unique_ptr<MemoryBuffer>>
+compile(StringRef bitcode, StringRef name, bool hasMain, bool isQuick) {
   static const bool isReady =
       !InitializeNativeTarget() && !InitializeNativeTargetAsmPrinter();
   Triple triple(sys::getProcessTriple());
@@ -127,7 +128,7 @@ Expected<std::unique_ptr<MemoryBuffer>> compile(StringRef bitcode,
   entry->setName(name);
   if (hasMain)
     addMain(module, entry);
-  optimize(module, *machine);
+  optimize(module, *machine, isQuick);
   if (all_of(module, [](const Function &function) {
         return function.isDeclaration() || function.hasOptNone();
       }))
@@ -140,13 +141,14 @@ Expected<std::unique_ptr<MemoryBuffer>> compile(StringRef bitcode,
                                    CodeGenFileType::ObjectFile))
     return createStringError("LLVM cannot write objects for " + triple.str());
   passes.run(module);
-  return MemoryBuffer::getMemBufferCopy(StringRef(object.data(), object.size()));
+  return MemoryBuffer::getMemBufferCopy(
+      StringRef(object.data(), object.size()));
 }
 
-Expected<std::unique_ptr<orc::LLJIT>> load(StringRef bitcode,
-                                           const char *runtime, void **entry) {
+Expected<std::unique_ptr<orc::LLJIT>>
+load(StringRef bitcode, const char *runtime, bool isQuick, void **entry) {
   Expected<std::unique_ptr<MemoryBuffer>> object =
-      compile(bitcode, entryName, /*hasMain=*/false);
+      compile(bitcode, entryName, /*hasMain=*/false, isQuick);
   if (!object)
     return object.takeError();
   Expected<std::unique_ptr<orc::LLJIT>> jit = orc::LLJITBuilder().create();
@@ -174,10 +176,10 @@ void report(Error error, QmlirSink sink) {
 
 } // namespace
 
-void *qmlirJit(const char *data, size_t size, const char *runtime, void **entry,
-               QmlirSink sink) {
+void *qmlirJit(const char *data, size_t size, const char *runtime, bool isQuick,
+               void **entry, QmlirSink sink) {
   Expected<std::unique_ptr<orc::LLJIT>> jit =
-      load({data, size}, runtime, entry);
+      load({data, size}, runtime, isQuick, entry);
   if (jit)
     return jit->release();
   report(jit.takeError(), sink);
@@ -189,7 +191,7 @@ void qmlirFreeJit(void *jit) { delete static_cast<orc::LLJIT *>(jit); }
 bool qmlirCompileObject(const char *data, size_t size, const char *name,
                         bool hasMain, QmlirSink sink) {
   Expected<std::unique_ptr<MemoryBuffer>> object =
-      compile({data, size}, name, hasMain);
+      compile({data, size}, name, hasMain, /*isQuick=*/false);
   if (!object) {
     report(object.takeError(), sink);
     return false;

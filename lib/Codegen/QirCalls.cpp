@@ -148,7 +148,8 @@ void QirReader::readRecord(CallInst &call, StringRef kind) {
     }
     if (!size || size->getValue() != numBits)
       return;
-    claim(registers, progress.numRegisters, "memref<" + utostr(numBits) + "xi1>",
+    claim(registers, progress.numRegisters,
+          "memref<" + utostr(numBits) + "xi1>",
           "c" + utostr(progress.numRegisters));
     progress.numFilled = 0;
     progress.numToFill = numBits;
@@ -192,7 +193,8 @@ void QirReader::readCall(CallInst &call) {
   }
   if (name == "write_result" && call.arg_size() == 2) {
     std::string result = resultOf(call.getArgOperand(1));
-    return write("memref.store " + valueOf(call.getArgOperand(0)) + ", " + result);
+    return write("memref.store " + valueOf(call.getArgOperand(0)) + ", " +
+                 result);
   }
   if (isQuantum)
     return readQuantum(call, name);

@@ -9,8 +9,8 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Verifier.h"
 #include "llvm/Support/SourceMgr.h"
-#include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
+#include "llvm/Transforms/Utils/Cloning.h"
 #include "llvm/Transforms/Utils/PromoteMemToReg.h"
 
 using namespace llvm;
@@ -38,9 +38,11 @@ Expected<std::unique_ptr<Module>> parseText(StringRef text,
                    problem.getMessage());
   for (Function &function : *module) {
     for (Instruction &op : instructions(function)) {
-      if (std::optional<FileLocRange> range = places.getInstructionLocation(&op)) {
+      if (std::optional<FileLocRange> range =
+              places.getInstructionLocation(&op)) {
         std::string place =
-            (Twine(range->Start.Line + 1) + ":" + Twine(range->Start.Col + 1)).str();
+            (Twine(range->Start.Line + 1) + ":" + Twine(range->Start.Col + 1))
+                .str();
         op.setMetadata(qmlir::placeMetadata,
                        MDNode::get(context, MDString::get(context, place)));
       }
@@ -114,7 +116,8 @@ Expected<std::string> translate(StringRef data, StringRef file) {
   EliminateUnreachableBlocks(entry);
   SmallVector<AllocaInst *> variables;
   for (Instruction &op : entry.front())
-    if (auto *local = dyn_cast<AllocaInst>(&op); local && isAllocaPromotable(local))
+    if (auto *local = dyn_cast<AllocaInst>(&op);
+        local && isAllocaPromotable(local))
       variables.push_back(local);
   DominatorTree dominators(entry);
   PromoteMemToReg(variables, dominators);

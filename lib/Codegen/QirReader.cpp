@@ -60,8 +60,8 @@ std::string QirReader::valueOf(Value *value) {
   if (auto *integer = dyn_cast<ConstantInt>(value))
     return constant(toString(integer->getValue(), 10, /*Signed=*/false), type);
   if (auto *real = dyn_cast<ConstantFP>(value))
-    return constant("0x" + toString(real->getValue().bitcastToAPInt(), 16, false),
-                    type);
+    return constant(
+        "0x" + toString(real->getValue().bitcastToAPInt(), 16, false), type);
   if (isa<ConstantPointerNull, UndefValue>(value))
     return constant("0x0", type);
   if (!isa<Instruction>(value) || isa<AllocaInst, GetElementPtrInst>(value))
@@ -101,7 +101,8 @@ std::string QirReader::elementAt(Value *pointer, Type *type) {
   else if (local && !local->isArrayAllocation())
     element = local->getAllocatedType();
   uint64_t count = 1;
-  for (; element && element->isArrayTy(); element = element->getArrayElementType())
+  for (; element && element->isArrayTy();
+       element = element->getArrayElementType())
     count = SaturatingMultiply(count, element->getArrayNumElements());
   int64_t size = layout.getTypeAllocSize(type);
   if (element != type || count > maxElements || offset.srem(size) != 0 ||
@@ -138,14 +139,15 @@ std::string QirReader::elementAt(Value *pointer, Type *type) {
 
 std::string QirReader::readCast(CastInst &op) {
   static const StringMap<StringRef> casts = {
-      {"zext", "extui"},    {"sext", "extsi"},     {"trunc", "trunci"},
-      {"fpext", "extf"},    {"fptrunc", "truncf"}, {"inttoptr", "extui"},
+      {"zext", "extui"},     {"sext", "extsi"},     {"trunc", "trunci"},
+      {"fpext", "extf"},     {"fptrunc", "truncf"}, {"inttoptr", "extui"},
       {"ptrtoint", "trunci"}};
   std::string from = typeOf(op.getSrcTy());
   std::string to = typeOf(op.getDestTy());
   StringRef name = casts.lookup(op.getOpcodeName());
   return ("arith." +
-          (from == to ? "bitcast" : (name.empty() ? op.getOpcodeName() : name)) +
+          (from == to ? "bitcast"
+                      : (name.empty() ? op.getOpcodeName() : name)) +
           " " + valueOf(op.getOperand(0)) + " : " + from + " to " + to)
       .str();
 }
@@ -154,7 +156,8 @@ std::string QirReader::edgeTo(BasicBlock *block) {
   SmallVector<std::string> values;
   SmallVector<std::string> types;
   for (PHINode &phi : block->phis()) {
-    values.push_back(valueOf(phi.getIncomingValueForBlock(current->getParent())));
+    values.push_back(
+        valueOf(phi.getIncomingValueForBlock(current->getParent())));
     types.push_back(typeOf(phi.getType()));
   }
   std::string label = "^b" + utostr(block->getNumber());
@@ -168,8 +171,8 @@ void QirReader::readTerminator(Instruction &op) {
     std::string first = edgeTo(branch->getSuccessor(0));
     if (branch->isUnconditional())
       return write("cf.br " + first);
-    return write("cf.cond_br " + valueOf(branch->getCondition()) + ", " + first +
-                 ", " + edgeTo(branch->getSuccessor(1)));
+    return write("cf.cond_br " + valueOf(branch->getCondition()) + ", " +
+                 first + ", " + edgeTo(branch->getSuccessor(1)));
   }
   if (auto *choice = dyn_cast<SwitchInst>(&op)) {
     std::string cases = "default: " + edgeTo(choice->getDefaultDest());
@@ -177,8 +180,8 @@ void QirReader::readTerminator(Instruction &op) {
       cases += ", " + toString(each.getCaseValue()->getValue(), 10, true) +
                ": " + edgeTo(each.getCaseSuccessor());
     Value *flag = choice->getCondition();
-    return write("cf.switch " + valueOf(flag) + " : " + typeOf(flag->getType()) +
-                 ", [" + cases + "]");
+    return write("cf.switch " + valueOf(flag) + " : " +
+                 typeOf(flag->getType()) + ", [" + cases + "]");
   }
   if (!isa<ReturnInst, UnreachableInst>(op))
     return refuse("'" + Twine(op.getOpcodeName()) + "' cannot be read");
@@ -198,11 +201,13 @@ void QirReader::readTerminator(Instruction &op) {
 
 void QirReader::read(Instruction &op) {
   static const StringMap<StringRef> operators = {
-      {"add", "addi"},   {"sub", "subi"},   {"mul", "muli"},   {"udiv", "divui"},
-      {"sdiv", "divsi"}, {"urem", "remui"}, {"srem", "remsi"}, {"and", "andi"},
-      {"or", "ori"},     {"xor", "xori"},   {"shl", "shli"},   {"lshr", "shrui"},
-      {"ashr", "shrsi"}, {"fadd", "addf"},  {"fsub", "subf"},  {"fmul", "mulf"},
-      {"fdiv", "divf"},  {"frem", "remf"},  {"fneg", "negf"},  {"select", "select"}};
+      {"add", "addi"},   {"sub", "subi"},     {"mul", "muli"},
+      {"udiv", "divui"}, {"sdiv", "divsi"},   {"urem", "remui"},
+      {"srem", "remsi"}, {"and", "andi"},     {"or", "ori"},
+      {"xor", "xori"},   {"shl", "shli"},     {"lshr", "shrui"},
+      {"ashr", "shrsi"}, {"fadd", "addf"},    {"fsub", "subf"},
+      {"fmul", "mulf"},  {"fdiv", "divf"},    {"frem", "remf"},
+      {"fneg", "negf"},  {"select", "select"}};
   if (isa<PHINode, AllocaInst, GetElementPtrInst>(op))
     return;
   if (op.isTerminator())
@@ -211,7 +216,8 @@ void QirReader::read(Instruction &op) {
     return readCall(*call);
   if (auto *store = dyn_cast<StoreInst>(&op)) {
     Value *value = store->getValueOperand();
-    std::string element = elementAt(store->getPointerOperand(), value->getType());
+    std::string element =
+        elementAt(store->getPointerOperand(), value->getType());
     return write("memref.store " + valueOf(value) + ", " + element);
   }
   auto operands = [&](Type *type) {
@@ -273,7 +279,8 @@ std::string QirReader::read() {
 
   std::string head = "%q: !qubits {q.name = \"q\"}";
   for (auto [i, reg] : enumerate(registers))
-    head += ", %c" + utostr(i) + ": " + reg.type + " {q.name = " + reg.label + "}";
+    head +=
+        ", %c" + utostr(i) + ": " + reg.type + " {q.name = " + reg.label + "}";
   // A program that records nothing is taken to mean all its results.
   if (recordsAnything || numResults == 0)
     prologue.insert(0, "%r = memref.alloca() : !results\n");

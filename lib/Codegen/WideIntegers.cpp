@@ -16,11 +16,12 @@ using qmlir::runtime::WideCode;
 
 namespace {
 
-bool isWide(const Value *value) {
-  Type *type = value->getType();
+bool isWideType(Type *type) {
   return type->isIntegerTy() && type->getIntegerBitWidth() > 256 &&
          type->getIntegerBitWidth() % 64 == 0;
 }
+
+bool isWide(const Value *value) { return isWideType(value->getType()); }
 
 std::optional<WideCode> codeOf(Instruction &op) {
   static const DenseMap<unsigned, WideCode> operators = {
@@ -41,6 +42,16 @@ std::optional<WideCode> codeOf(Instruction &op) {
   return it == table.end() ? std::nullopt : std::optional(it->second);
 }
 
+uint64_t bytesOf(Value *value) {
+  return value->getType()->getIntegerBitWidth() / 8;
+}
+
+Value *newPlace(Function &function, Value *like) {
+  IRBuilder<> start(&function.front(), function.front().begin());
+  return start.CreateAlloca(
+      ArrayType::get(start.getInt64Ty(), bytesOf(like) / 8));
+}
+
 class Outliner {
 public:
   explicit Outliner(Function &function)
@@ -49,10 +60,6 @@ public:
   void run();
 
 private:
-  static uint64_t bytesOf(Value *value) {
-    return value->getType()->getIntegerBitWidth() / 8;
-  }
-  Value *newPlace(Value *like);
   Value *placeOf(Value *value);
   Value *compute(WideCode code, Value *out, Value *a, Value *b);
   void copy(Value *to, Value *from, Value *like) {
@@ -70,37 +77,23 @@ private:
   SmallVector<WeakTrackingVH> loads;
 };
 
-Value *Outliner::newPlace(Value *like) {
-  IRBuilder<> start(&function.front(), function.front().begin());
-  return start.CreateAlloca(
-      ArrayType::get(start.getInt64Ty(), bytesOf(like) / 8));
-}
-
 Value *Outliner::placeOf(Value *value) {
   if (Value *known = places.lookup(value))
     return known;
-  if (auto *constant = dyn_cast<Constant>(value))
-    return places[value] =
-               new GlobalVariable(*function.getParent(), value->getType(), true,
-                                  GlobalValue::PrivateLinkage, constant);
-  Value *place = places[value] = newPlace(value);
-  IRBuilder<> after(function.getContext());
-  if (auto *op = dyn_cast<Instruction>(value))
-    after.SetInsertPoint(*op->getInsertionPointAfterDef());
-  else
-    after.SetInsertPoint(cast<Instruction>(place)->getNextNode());
-  after.CreateAlignedStore(value, place, Align(8));
-  return place;
+  return places[value] = new GlobalVariable(
+             *function.getParent(), value->getType(), true,
+             GlobalValue::PrivateLinkage, cast<Constant>(value));
 }
 
 Value *Outliner::compute(WideCode code, Value *out, Value *a, Value *b) {
   Type *word = builder.getInt64Ty();
   Type *pointer = builder.getPtrTy();
   FunctionCallee callee = function.getParent()->getOrInsertFunction(
-      "qmlirRtWide", word, builder.getInt32Ty(), pointer, pointer, pointer, word);
-  return builder.CreateCall(callee, {builder.getInt32(uint32_t(code)), out,
-                                     placeOf(a), placeOf(b),
-                                     builder.getInt64(bytesOf(a) / 8)});
+      "qmlirRtWide", word, builder.getInt32Ty(), pointer, pointer, pointer,
+      word);
+  return builder.CreateCall(callee,
+                            {builder.getInt32(uint32_t(code)), out, placeOf(a),
+                             placeOf(b), builder.getInt64(bytesOf(a) / 8)});
 }
 
 void Outliner::extend(Value *place, Value *like, Value *narrow, bool isSigned) {
@@ -125,8 +118,8 @@ Value *Outliner::testBit(Instruction &op) {
   amount = builder.CreateZExtOrTrunc(amount, builder.getInt64Ty());
   Value *offset = builder.CreateURem(builder.CreateLShr(amount, 3),
                                      builder.getInt64(bytesOf(number)));
-  Value *byte = builder.CreateLoad(builder.getInt8Ty(),
-                                   builder.CreatePtrAdd(placeOf(number), offset));
+  Value *byte = builder.CreateLoad(
+      builder.getInt8Ty(), builder.CreatePtrAdd(placeOf(number), offset));
   return builder.CreateTrunc(
       builder.CreateLShr(builder.CreateZExt(byte, builder.getInt64Ty()),
                          builder.CreateAnd(amount, 7)),
@@ -191,7 +184,7 @@ void Outliner::run() {
     auto *op = cast_or_null<Instruction>(handle);
     if (!op || !isWide(op))
       continue;
-    places[op] = newPlace(op);
+    places[op] = newPlace(function, op);
   }
   // Bits are tested first, so that their shifts are never computed.
   for (WeakVH &handle : ops) {
@@ -204,7 +197,8 @@ void Outliner::run() {
       continue;
     op->replaceAllUsesWith(bit);
     // Its operand goes with it, and the amount of that, but not the number.
-    for (unsigned i = 0; i < 3 && op && op->use_empty() && !op->mayHaveSideEffects(); ++i) {
+    for (unsigned i = 0;
+         i < 3 && op && op->use_empty() && !op->mayHaveSideEffects(); ++i) {
       auto *next = i < 2 ? dyn_cast<Instruction>(op->getOperand(i)) : nullptr;
       places.erase(op);
       std::exchange(op, next)->eraseFromParent();
@@ -217,6 +211,13 @@ void Outliner::run() {
     if (!op)
       continue;
     builder.SetInsertPoint(op);
+    if (auto *store = dyn_cast<StoreInst>(op)) {
+      Value *value = store->getValueOperand();
+      builder.CreateMemCpy(store->getPointerOperand(), store->getAlign(),
+                           placeOf(value), Align(8), bytesOf(value));
+      op->eraseFromParent();
+      continue;
+    }
     if (!isWide(op)) {
       if (Value *value = rewriteNarrow(*op)) {
         op->replaceAllUsesWith(value);
@@ -227,7 +228,7 @@ void Outliner::run() {
     Value *place = places[op];
     if (auto *phi = dyn_cast<PHINode>(op)) {
       // A second place keeps the joins of one block from seeing each other.
-      Value *incoming = newPlace(op);
+      Value *incoming = newPlace(function, op);
       for (auto [value, block] : zip(phi->incoming_values(), phi->blocks())) {
         builder.SetInsertPoint(block->getTerminator());
         copy(incoming, placeOf(value), op);
@@ -249,8 +250,69 @@ void Outliner::run() {
   RecursivelyDeleteTriviallyDeadInstructionsPermissive(loads);
 }
 
+/// Makes a function take its wide arguments, and give a wide result, through
+/// memory. The loads and stores then become copies.
+void passByAddress(Function &old) {
+  IRBuilder<> builder(old.getContext());
+  Type *result = old.getReturnType();
+  bool returnsWide = isWideType(result);
+  SmallVector<Type *> types;
+  for (Type *type : old.getFunctionType()->params())
+    types.push_back(isWideType(type) ? builder.getPtrTy() : type);
+  if (returnsWide)
+    types.push_back(builder.getPtrTy());
+  Function *function = Function::Create(
+      FunctionType::get(returnsWide ? builder.getVoidTy() : result, types,
+                        false),
+      old.getLinkage(), "", old.getParent());
+  function->takeName(&old);
+  function->splice(function->end(), &old);
+
+  builder.SetInsertPoint(function->front().begin());
+  for (auto [from, to] : zip(old.args(), function->args()))
+    from.replaceAllUsesWith(
+        isWide(&from) ? builder.CreateAlignedLoad(from.getType(), &to, Align(8))
+                      : static_cast<Value *>(&to));
+  for (BasicBlock &block : *function) {
+    auto *exit = dyn_cast<ReturnInst>(block.getTerminator());
+    if (!exit || !returnsWide)
+      continue;
+    builder.SetInsertPoint(exit);
+    builder.CreateAlignedStore(exit->getReturnValue(),
+                               std::prev(function->arg_end()), Align(8));
+    builder.CreateRetVoid();
+    exit->eraseFromParent();
+  }
+  for (User *user : make_early_inc_range(old.users())) {
+    auto *call = cast<CallInst>(user);
+    builder.SetInsertPoint(call);
+    SmallVector<Value *> arguments(call->args());
+    for (Value *&argument : arguments) {
+      if (isWide(argument)) {
+        Value *place = newPlace(*call->getFunction(), argument);
+        builder.CreateAlignedStore(std::exchange(argument, place), place,
+                                   Align(8));
+      }
+    }
+    if (returnsWide)
+      arguments.push_back(newPlace(*call->getFunction(), call));
+    Value *value = builder.CreateCall(function, arguments);
+    if (returnsWide)
+      value = builder.CreateAlignedLoad(result, arguments.back(), Align(8));
+    call->replaceAllUsesWith(value);
+    call->eraseFromParent();
+  }
+  old.eraseFromParent();
+}
+
 } // namespace
 
-void qmlir::outlineWideIntegers(Function &function) {
-  Outliner(function).run();
+void qmlir::outlineWideIntegers(Module &module) {
+  for (Function &function : make_early_inc_range(module))
+    if (!function.isDeclaration() &&
+        any_of(function.getFunctionType()->subtypes(), isWideType))
+      passByAddress(function);
+  for (Function &function : module)
+    if (!function.isDeclaration())
+      Outliner(function).run();
 }

@@ -12,6 +12,7 @@
 #include "qmlir/Passes.h"
 
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/IR/PatternMatch.h"
 #include "mlir/Transforms/RegionUtils.h"
 
@@ -45,6 +46,7 @@ private:
   LogicalResult convertRegion(Region &region, ArrayRef<Cell> atExit);
   LogicalResult convertRegionOp(Operation *op);
   LogicalResult convertOp(Operation *op);
+  bool clashesUnderGuard(Operation *op) const;
   void convertScattered(Operation *op, Value root);
   LogicalResult convertReturn(q::ReturnOp op);
   LogicalResult takeOperands(Operation *op, SmallVectorImpl<Value> &operands);
@@ -221,6 +223,18 @@ void StateThreader::convertScattered(Operation *op, Value root) {
   }
 }
 
+/// Constant indices can be equal under a guard that is not folded yet. That is
+/// an error only if the operation runs.
+bool StateThreader::clashesUnderGuard(Operation *op) const {
+  if (op->getNumResults() != 0 || op->getParentOp()->hasTrait<IsCircuit>())
+    return false;
+  llvm::SmallDenseSet<Cell> seen;
+  return llvm::any_of(op->getOperands(), [&](Value operand) {
+    std::optional<Cell> cell = cells.lookup(operand);
+    return cell && !seen.insert(*cell).second;
+  });
+}
+
 LogicalResult StateThreader::convertOp(Operation *op) {
   if (auto alloc = dyn_cast<q::AllocOp>(op); alloc && cells.qubitsOf(alloc)) {
     convertScattered(op, alloc);
@@ -233,6 +247,13 @@ LogicalResult StateThreader::convertOp(Operation *op) {
     return success();
   }
 
+  if (clashesUnderGuard(op)) {
+    Value never = arith::ConstantIntOp::create(builder, op->getLoc(), 0, 1);
+    cf::AssertOp::create(builder, op->getLoc(), never,
+                         "this gate is given the same qubit twice");
+    op->erase();
+    return success();
+  }
   SmallVector<Value> operands;
   if (failed(takeOperands(op, operands)))
     return failure();

@@ -45,8 +45,9 @@ FunctionOpInterface Flow::calleeOf(Operation *op) const {
 
 bool Flow::isRecursive(Operation *call) const {
   FunctionOpInterface callee = calleeOf(call);
-  return callee && cycles.lookup(callee) ==
-                       cycles.lookup(call->getParentOfType<FunctionOpInterface>());
+  return callee &&
+         cycles.lookup(callee) ==
+             cycles.lookup(call->getParentOfType<FunctionOpInterface>());
 }
 
 SmallVector<Value, 3> Flow::decidersOf(Operation *op) {
@@ -92,7 +93,8 @@ void Flow::linkAll(Operation *op) {
     for (auto [from, to] : llvm::zip(op->getOperands(), callee.getArguments()))
       link(from, to);
     for (Block &block : callee.getFunctionBody())
-      for (auto [from, to] : llvm::zip(block.back().getOperands(), op->getResults()))
+      for (auto [from, to] :
+           llvm::zip(block.back().getOperands(), op->getResults()))
         link(from, to);
     return;
   }
@@ -101,10 +103,10 @@ void Flow::linkAll(Operation *op) {
       for (OpOperand *operand : incomingOperands(join))
         link(operand->get(), join);
   };
-  if (isBranching(op) || isLoop(op)) {
+  if (!decidersOf(op).empty()) {
     linkJoins(op->getResults());
     for (Region &region : op->getRegions())
-      linkJoins(region.getArguments());
+      linkJoins(region.getArguments().drop_front(isa<scf::ForOp>(op) ? 1 : 0));
     return;
   }
   for (Value result : op->getResults())
@@ -122,7 +124,8 @@ void Flow::findCycles(ModuleOp module) {
                                &nodes.emplace_back(FunctionNode{function, {}}));
   for (FunctionNode &node : nodes)
     for (Operation *call : callers.lookup(node.function))
-      node.callers.push_back(nodeOf[call->getParentOfType<FunctionOpInterface>()]);
+      node.callers.push_back(
+          nodeOf[call->getParentOfType<FunctionOpInterface>()]);
   unsigned number = 0;
   for (auto it = llvm::scc_begin(&root); !it.isAtEnd(); ++it, ++number)
     for (FunctionNode *node : *it)
@@ -172,7 +175,8 @@ void Flow::markControlled(Operation *op) {
             return writer == inner ||
                    (calleeOf(inner) &&
                     (isRecursive(inner) ||
-                     !op->getParentOfType<FunctionOpInterface>()->isAncestor(writer)));
+                     !op->getParentOfType<FunctionOpInterface>()->isAncestor(
+                         writer)));
           }))
         markWritten(operand);
     }
@@ -185,7 +189,8 @@ void Flow::propagate() {
     for (Value sink : sinks.lookup(value))
       mark(sink);
     for (Operation *user : value.getUsers()) {
-      Operation *owner = isa<scf::ConditionOp>(user) ? user->getParentOp() : user;
+      Operation *owner =
+          isa<scf::ConditionOp>(user) ? user->getParentOp() : user;
       if (llvm::is_contained(decidersOf(owner), value))
         markControlled(owner);
       if (user->getNumRegions() != 0 || calleeOf(user) ||
@@ -235,22 +240,25 @@ struct RefuseFeedbackPass : impl::RefuseFeedbackBase<RefuseFeedbackPass> {
       return signalPassFailure();
     DenseSet<Operation *> reached =
         CircuitGraph(getOperation()).reachableFrom({entry->getOperation()});
-    WalkResult result =
-        getOperation()->walk<WalkOrder::PreOrder>([&](Operation *op) {
-          if (op->getParentOp() == getOperation())
-            return reached.contains(op) ? WalkResult::advance()
-                                        : WalkResult::skip();
-          bool depends = flow.isQuantum(op) && flow.decidesByMeasurement(op);
-          if (isa<GateOp, q::AllocOp, q::IndexOp, q::SliceOp, q::MeasureOp>(op))
-            for (Value operand : op->getOperands())
-              depends |= flow.isMeasured(operand);
-          if (!depends)
-            return WalkResult::advance();
-          emitError(op->getLoc())
-              << "this " << (isLoop(op) ? "loop" : isBranching(op) ? "branch" : "operation")
-              << " depends on a measurement, and a flat circuit has no feedback";
-          return WalkResult::interrupt();
-        });
+    WalkResult result = getOperation()->walk<WalkOrder::PreOrder>([&](Operation
+                                                                          *op) {
+      if (op->getParentOp() == getOperation())
+        return reached.contains(op) ? WalkResult::advance()
+                                    : WalkResult::skip();
+      bool depends = flow.isQuantum(op) && flow.decidesByMeasurement(op);
+      if (isa<GateOp, q::AllocOp, q::IndexOp, q::SliceOp, q::MeasureOp>(op))
+        for (Value operand : op->getOperands())
+          depends |= flow.isMeasured(operand);
+      if (!depends)
+        return WalkResult::advance();
+      emitError(op->getLoc())
+          << "this "
+          << (isLoop(op)        ? "loop"
+              : isBranching(op) ? "branch"
+                                : "operation")
+          << " depends on a measurement, and a flat circuit has no feedback";
+      return WalkResult::interrupt();
+    });
     if (result.wasInterrupted())
       signalPassFailure();
   }

@@ -15,6 +15,9 @@ namespace qmlir {
 #define GEN_PASS_DECL
 #include "qmlir/CountingPasses.h.inc"
 
+/// What the counters of `count-resources` stand for, as JSON.
+std::optional<std::string> writePlan(mlir::ModuleOp module);
+
 } // namespace qmlir
 
 #endif // QMLIR_LIB_COUNTING_PASSES_H

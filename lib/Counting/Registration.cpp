@@ -7,6 +7,9 @@ namespace qmlir {
 #define GEN_PASS_REGISTRATION
 #include "qmlir/CountingPasses.h.inc"
 
-void registerCounting() { registerCountingPasses(); }
+void registerCounting() {
+  registerCountingPasses();
+  registerExporter("count-plan", writePlan);
+}
 
 } // namespace qmlir

@@ -24,7 +24,8 @@ bool Slice::holdsRecursion(Operation *op) const {
 bool Slice::repeatsFreely(Operation *op) const {
   if (flow.decidesByMeasurement(op))
     return isLoop(op) || holdsRecursion(op);
-  return isa<scf::WhileOp>(op) && matchPattern(Flow::decidersOf(op)[0], m_One());
+  return isa<scf::WhileOp>(op) &&
+         matchPattern(Flow::decidersOf(op)[0], m_One());
 }
 
 bool Slice::hasCost(Region &region) const {
@@ -147,13 +148,15 @@ bool Slice::analyzeCall(Operation *op, Varying &varying, Polynomial &result) {
   return true;
 }
 
-bool Slice::analyzeRegions(Operation *op, Varying &varying, Polynomial &result) {
+bool Slice::analyzeRegions(Operation *op, Varying &varying,
+                           Polynomial &result) {
   bool isDecided = !isNeeded(op) ||
                    llvm::none_of(Flow::decidersOf(op),
                                  [&](Value v) { return varying.contains(v); });
   auto loop = dyn_cast<scf::ForOp>(op);
   if (!isDecided) {
-    if (!loop || loop.getUnsignedCmp() || !matchPattern(loop.getStep(), m_One()))
+    if (!loop || loop.getUnsignedCmp() ||
+        !matchPattern(loop.getStep(), m_One()))
       return false;
     varying.insert(loop.getInductionVar());
     result.decisions.insert(op);
@@ -180,7 +183,8 @@ bool Slice::analyzeRegions(Operation *op, Varying &varying, Polynomial &result) 
     varying.insert(join);
   }
   // Which arm is the costlier could change, and so could an end.
-  if ((isBranching(op) && !isNeeded(op) && numCostly > 1 && inner.degree != 0) ||
+  if ((isBranching(op) && !isNeeded(op) && numCostly > 1 &&
+       inner.degree != 0) ||
       (isa<scf::WhileOp>(op) && !inner.decisions.empty()))
     return false;
   result.degree = std::max(result.degree, inner.degree + (isDecided ? 0 : 1));

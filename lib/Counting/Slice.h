@@ -50,7 +50,8 @@ private:
   bool analyze(mlir::Region &region, Varying &varying, Polynomial &result);
   bool analyze(mlir::Operation *op, Varying &varying, Polynomial &result);
   bool analyzeCall(mlir::Operation *op, Varying &varying, Polynomial &result);
-  bool analyzeRegions(mlir::Operation *op, Varying &varying, Polynomial &result);
+  bool analyzeRegions(mlir::Operation *op, Varying &varying,
+                      Polynomial &result);
 
   const Flow &flow;
   llvm::DenseSet<mlir::Value> values;

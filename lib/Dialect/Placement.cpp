@@ -1,8 +1,8 @@
 // Checks that qubits keep their places, and that no operation gets one twice.
 //
-// Unrolling or inlining can make two run-time indices equal under a guard that
-// has not been folded yet. So a clash that rests on SSA indices is an error
-// only where the operation is sure to run.
+// Unrolling or inlining can make two indices equal under a guard that is not
+// folded yet, or that only a run can decide. So a clash is an error only where
+// the operation is sure to run.
 
 #include "OpSupport.h"
 
@@ -41,9 +41,7 @@ private:
   LogicalResult checkCombine(qs::CombineOp op);
   LogicalResult checkWhole(Operation *op, Value reg);
 
-  bool isCertain(Operation *op, Value value) {
-    return op->getBlock() == entry || places.isStatic(value);
-  }
+  bool isCertain(Operation *op) const { return op->getBlock() == entry; }
 
   /// The holes of `reg`, moved out if this is its only use.
   Holes takeHoles(Value reg) {
@@ -65,11 +63,12 @@ private:
 
 LogicalResult PlacementChecker::checkDistinct(Operation *op,
                                               ArrayRef<Value> operands) {
+  if (!isCertain(op))
+    return success();
   SmallVector<Places::Id> ids;
   bool areQubits = true;
   for (Value operand : operands) {
-    if (isCertain(op, operand))
-      ids.push_back(places.of(operand));
+    ids.push_back(places.of(operand));
     areQubits &= isQubit(operand.getType());
   }
   bool isPlain = ids.size() == 2 && ids[0] != ids[1];
@@ -131,8 +130,7 @@ LogicalResult PlacementChecker::checkReturn(Operation *op) {
 LogicalResult PlacementChecker::checkExtract(qs::ExtractOp op) {
   Holes open = takeHoles(op.getReg());
   auto [it, isNew] = open.try_emplace(places.of(op.getPart()), op);
-  if (!isNew && isCertain(op, op.getPart()) &&
-      isCertain(op, it->second->getResult(1))) {
+  if (!isNew && isCertain(op)) {
     InFlightDiagnostic error = emitError(op.getLoc());
     error << "qubit is extracted twice, which would clone it";
     error.attachNote(it->second->getLoc()) << "first extracted here";

@@ -199,7 +199,8 @@ Value readBits(Calls &calls, Operation *op, Value bits, bool mayLoop) {
   if (!equal)
     return loop.getResult(0);
   Value wanted = arith::ConstantOp::create(
-      calls, calls.getIntegerAttr(type, equal.getValue().zextOrTrunc(width + 1)));
+      calls,
+      calls.getIntegerAttr(type, equal.getValue().zextOrTrunc(width + 1)));
   return arith::CmpIOp::create(calls, arith::CmpIPredicate::eq,
                                loop.getResult(0), wanted);
 }

@@ -86,8 +86,9 @@ Value DynamicLowering::slotOf(Value array, Value position) {
 }
 
 Value DynamicLowering::qubitAt(Value reg, Value index) {
-  return LLVM::LoadOp::create(calls, calls.pointerType,
-                              slotOf(field(reg, Array), positionIn(reg, index)));
+  return LLVM::LoadOp::create(
+      calls, calls.pointerType,
+      slotOf(field(reg, Array), positionIn(reg, index)));
 }
 
 void DynamicLowering::forEachQubit(Value reg,
@@ -214,9 +215,9 @@ Value DynamicLowering::lower(q::ConcatOp op) {
   Value seam = field(op->getOperand(0), Size);
   Value size =
       calls.createOrFold<arith::AddIOp>(seam, field(op->getOperand(1), Size));
-  Value array =
-      calls.valueOf(rtPrefix + "array_create_1d",
-                    {calls.integer(sizeof(void *), 32), size}, calls.pointerType);
+  Value array = calls.valueOf(rtPrefix + "array_create_1d",
+                              {calls.integer(sizeof(void *), 32), size},
+                              calls.pointerType);
   for (unsigned side : {0, 1}) {
     forEachQubit(op->getOperand(side), [&](Value index, Value qubit) {
       if (side == 1)
@@ -286,8 +287,8 @@ LogicalResult DynamicLowering::lower(Operation *op) {
         Value result =
             calls.valueOf(qisPrefix + "m__body", op->getOperands(), pointer);
         Value one = calls.valueOf(rtPrefix + "result_get_one", {}, pointer);
-        results.push_back(calls.valueOf(rtPrefix + "result_equal", {result, one},
-                                        calls.getI1Type()));
+        results.push_back(calls.valueOf(rtPrefix + "result_equal",
+                                        {result, one}, calls.getI1Type()));
       })
       .Case([&](q::ResetOp) {
         calls.call(qisPrefix + "reset__body", op->getOperands());
@@ -358,8 +359,9 @@ bool isOnlyUsedInPlace(Operation *view) {
 
 LogicalResult DynamicLowering::run() {
   circuit.walk([&](Operation *op) {
-    auto qubits = llvm::filter_to_vector<4>(
-        op->getOperands(), [](Value value) { return isQubit(value.getType()); });
+    auto qubits = llvm::filter_to_vector<4>(op->getOperands(), [](Value value) {
+      return isQubit(value.getType());
+    });
     if (isa<GateOp, q::CallOp>(op) && qubits.size() > 1 &&
         !llvm::all_of(qubits, isPlain))
       mayClash.insert(op);

@@ -39,8 +39,10 @@ LogicalResult recordScalar(Calls &calls, Value value, const Twine &label) {
 
 class EntryCloser {
 public:
-  EntryCloser(Calls &calls, q::CircuitOp entry, Profile profile, bool measuresAll)
-      : calls(calls), entry(entry), profile(profile), measuresAll(measuresAll) {}
+  EntryCloser(Calls &calls, q::CircuitOp entry, Profile profile,
+              bool measuresAll)
+      : calls(calls), entry(entry), profile(profile), measuresAll(measuresAll) {
+  }
 
   LogicalResult run();
 
@@ -109,9 +111,11 @@ void EntryCloser::measureEverything() {
   for (Value reg : qubits) {
     Value size = calls.createOrFold<q::SizeOp>(reg);
     Value bits = memref::AllocOp::create(
-        calls, MemRefType::get({ShapedType::kDynamic}, calls.getI1Type()), size);
+        calls, MemRefType::get({ShapedType::kDynamic}, calls.getI1Type()),
+        size);
     calls.repeat(size, [&](Value i) {
-      Value bit = q::MeasureOp::create(calls, q::IndexOp::create(calls, reg, i));
+      Value bit =
+          q::MeasureOp::create(calls, q::IndexOp::create(calls, reg, i));
       memref::StoreOp::create(calls, bit, bits, i);
     });
     recordBits(bits, "");
@@ -194,7 +198,8 @@ void lowerPrint(Calls &calls, q::PrintOp print, unsigned number) {
   print.erase();
 }
 
-LogicalResult closeEntry(Calls &calls, q::CircuitOp entry, Profile profile, bool measuresAll) {
+LogicalResult closeEntry(Calls &calls, q::CircuitOp entry, Profile profile,
+                         bool measuresAll) {
   return EntryCloser(calls, entry, profile, measuresAll).run();
 }
 

@@ -107,7 +107,8 @@ LogicalResult ProfileChecker::check(Operation *op) {
       return refuse(op->getLoc()) << "calls of classical functions";
     if (name.ends_with("__memory_allocate"))
       return refuse(op->getLoc()) << "arrays that are indexed at run time";
-    if (name.ends_with("_record_output") && !name.ends_with("array_record_output"))
+    if (name.ends_with("_record_output") &&
+        !name.ends_with("array_record_output"))
       noteTypes(op->getOperand(0).getType());
     return success();
   }
@@ -142,15 +143,16 @@ void ProfileChecker::markEntry(LLVM::LLVMFuncOp function,
   SmallVector<Attribute> list = {
       builder.getStringAttr("entry_point"),
       builder.getStrArrayAttr({"output_labeling_schema", "qmlir"}),
-      builder.getStrArrayAttr(
-          {"qir_profiles", !isStatic(profile)         ? "custom"
-                           : profile == Profile::Base ? "base_profile"
-                                                      : "adaptive_profile"})};
+      builder.getStrArrayAttr({"qir_profiles", !isStatic(profile) ? "custom"
+                                               : profile == Profile::Base
+                                                   ? "base_profile"
+                                                   : "adaptive_profile"})};
   for (NamedAttribute attribute : attributes)
     list.push_back(
         builder.getArrayAttr({attribute.getName(), attribute.getValue()}));
   function.setPassthroughAttr(builder.getArrayAttr(list));
-  auto loops = dyn_cast_or_null<IntegerAttr>(function->removeAttr(loopsAttrName));
+  auto loops =
+      dyn_cast_or_null<IntegerAttr>(function->removeAttr(loopsAttrName));
   if (loops && loops.getInt() != 0)
     flags.set("backwards_branching",
               builder.getIntegerAttr(builder.getIntegerType(2),
@@ -160,14 +162,14 @@ void ProfileChecker::markEntry(LLVM::LLVMFuncOp function,
 LogicalResult ProfileChecker::check(LLVM::LLVMFuncOp function) {
   StringRef name = function.getName();
   if (name.consume_front(qisPrefix) &&
-      llvm::is_contained({"m__body", "mz__body", "mresetz__body", "reset__body"},
-                         name)) {
+      llvm::is_contained(
+          {"m__body", "mz__body", "mresetz__body", "reset__body"}, name)) {
     function.setPassthroughAttr(builder.getStrArrayAttr({"irreversible"}));
     if (function.getNumArguments() == 2)
       function.setArgAttr(1, "llvm.writeonly", builder.getUnitAttr());
   }
-  auto attributes =
-      dyn_cast_or_null<DictionaryAttr>(function->removeAttr(entryPointAttrName));
+  auto attributes = dyn_cast_or_null<DictionaryAttr>(
+      function->removeAttr(entryPointAttrName));
   if (attributes)
     markEntry(function, attributes);
   if (function.isExternal() || !isStatic(profile))
@@ -197,8 +199,8 @@ DictionaryAttr ProfileChecker::finish() {
   for (auto [name, types] : {std::pair("int_computations", &integers),
                              std::pair("float_computations", &reals)})
     if (!types->empty())
-      flags.set(name, builder.getStrArrayAttr(
-                          SmallVector<StringRef>(types->begin(), types->end())));
+      flags.set(name, builder.getStrArrayAttr(SmallVector<StringRef>(
+                          types->begin(), types->end())));
   return flags.getDictionary(builder.getContext());
 }
 

@@ -36,7 +36,8 @@ void callGate(Calls &calls, GateOp gate, ValueRange qubits) {
   if (name.consume_back("dg"))
     calls.call(qisPrefix + name + "__adj", arguments);
   else
-    calls.call(qisPrefix + (name == "cx" ? "cnot" : name) + "__body", arguments);
+    calls.call(qisPrefix + (name == "cx" ? "cnot" : name) + "__body",
+               arguments);
 }
 
 namespace {
@@ -46,12 +47,12 @@ namespace {
 class GateSet {
 public:
   GateSet()
-      : synthesizer({GateKind::H, GateKind::X, GateKind::Y, GateKind::Z,
-                     GateKind::S, GateKind::Sdg, GateKind::T, GateKind::Tdg,
-                     GateKind::SX, GateKind::RX, GateKind::RY, GateKind::RZ,
-                     GateKind::CX, GateKind::CY, GateKind::CZ, GateKind::Swap,
-                     GateKind::RXX, GateKind::RYY, GateKind::RZZ,
-                     GateKind::CCX}),
+      : synthesizer(
+            {GateKind::H,   GateKind::X,   GateKind::Y,   GateKind::Z,
+             GateKind::S,   GateKind::Sdg, GateKind::T,   GateKind::Tdg,
+             GateKind::SX,  GateKind::RX,  GateKind::RY,  GateKind::RZ,
+             GateKind::CX,  GateKind::CY,  GateKind::CZ,  GateKind::Swap,
+             GateKind::RXX, GateKind::RYY, GateKind::RZZ, GateKind::CCX}),
         decomposer(synthesizer) {}
 
   void rewrite(GateOp gate) {
@@ -89,8 +90,10 @@ private:
 
 class ModuleLowering {
 public:
-  ModuleLowering(ModuleOp module, q::CircuitOp entry, Profile profile, bool measuresAll)
-      : module(module), entry(entry), profile(profile), measuresAll(measuresAll), calls(module) {}
+  ModuleLowering(ModuleOp module, q::CircuitOp entry, Profile profile,
+                 bool measuresAll)
+      : module(module), entry(entry), profile(profile),
+        measuresAll(measuresAll), calls(module) {}
 
   LogicalResult run(bool allowsExterns);
 
@@ -164,7 +167,8 @@ LogicalResult ModuleLowering::lower(FunctionOpInterface function) {
     if (auto gate = dyn_cast<GateOp>(op); gate && gateSet) {
       gateSet->rewrite(gate);
     } else if (isa<q::BitsEqualOp, q::BitsValueOp>(op)) {
-      rewriter.replaceOp(op, readBits(calls, op, op->getOperand(0), !isStatic(profile)));
+      rewriter.replaceOp(
+          op, readBits(calls, op, op->getOperand(0), !isStatic(profile)));
     } else if (isa<q::PrintOp>(op) && !isStatic(profile)) {
       lowerPrint(calls, cast<q::PrintOp>(op), numPrints++);
     }
@@ -181,8 +185,9 @@ LogicalResult ModuleLowering::lower(FunctionOpInterface function) {
 
 void ModuleLowering::makeFunction(FunctionOpInterface function) {
   calls.before(function);
-  auto made = func::FuncOp::create(
-      calls, function.getName(), cast<FunctionType>(function.getFunctionType()));
+  auto made =
+      func::FuncOp::create(calls, function.getName(),
+                           cast<FunctionType>(function.getFunctionType()));
   made.getBody().takeBody(function.getFunctionBody());
   made.walk([&](q::ReturnOp exit) {
     calls.before(exit);
@@ -197,8 +202,9 @@ void ModuleLowering::makeFunction(FunctionOpInterface function) {
   } else {
     made.setPrivate();
     if (!made.isExternal())
-      made->setAttr("llvm.linkage", LLVM::LinkageAttr::get(
-                                        made.getContext(), LLVM::Linkage::Internal));
+      made->setAttr(
+          "llvm.linkage",
+          LLVM::LinkageAttr::get(made.getContext(), LLVM::Linkage::Internal));
   }
 }
 
@@ -227,9 +233,9 @@ q::CircuitOp wrapEntry(q::CircuitOp inner) {
   inner->removeAttr(entryAttrName);
   Block *body = outer.addEntryBlock();
   builder.setInsertionPointToEnd(body);
-  auto call =
-      q::CallOp::create(builder, inner.getLoc(), inner.getResultTypes(),
-                        inner.getSymName(), body->getArguments(), nullptr, nullptr);
+  auto call = q::CallOp::create(builder, inner.getLoc(), inner.getResultTypes(),
+                                inner.getSymName(), body->getArguments(),
+                                nullptr, nullptr);
   q::ReturnOp::create(builder, inner.getLoc(), call.getResults());
   return outer;
 }

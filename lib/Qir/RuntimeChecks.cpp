@@ -80,7 +80,9 @@ private:
   void checkSize(MemRefType type, ValueRange sizes) {
     // In floating point the product cannot wrap around.
     Type real = calls.getF64Type();
-    auto number = [&](double value) { return materialize(calls, calls.getLoc(), value); };
+    auto number = [&](double value) {
+      return materialize(calls, calls.getLoc(), value);
+    };
     double fixed = 1;
     for (int64_t size : type.getShape())
       fixed *= ShapedType::isDynamic(size) ? 1 : double(size);
@@ -124,7 +126,8 @@ private:
       return;
     }
     checkSize(type, alloca.getDynamicSizes());
-    Value memory = memref::AllocOp::create(calls, type, alloca.getDynamicSizes());
+    Value memory =
+        memref::AllocOp::create(calls, type, alloca.getDynamicSizes());
     if (!isNative)
       fillWithZeros(memory);
     if (alloca->getBlock()->getNumSuccessors() == 0 && !mayLeave(alloca)) {
@@ -170,7 +173,8 @@ private:
       return place(alloca, function);
     if (auto alloc = dyn_cast<memref::AllocOp>(op))
       return checkSize(alloc.getType(), alloc.getDynamicSizes());
-    if (auto view = dyn_cast<memref::CastOp>(op); view && isa<MemRefType>(view.getType()))
+    if (auto view = dyn_cast<memref::CastOp>(op);
+        view && isa<MemRefType>(view.getType()))
       for (auto [i, size] :
            llvm::enumerate(cast<MemRefType>(view.getType()).getShape()))
         if (ShapedType::isStatic(size))

@@ -56,8 +56,9 @@ private:
           visit(parent, whole, visitor);
       return;
     }
-    bool isRoot = op ? isa<q::AllocOp, memref::AllocOp, memref::AllocaOp>(op)
-                     : value.getParentBlock()->getParentOp()->hasTrait<IsCircuit>();
+    bool isRoot =
+        op ? isa<q::AllocOp, memref::AllocOp, memref::AllocaOp>(op)
+           : value.getParentBlock()->getParentOp()->hasTrait<IsCircuit>();
     visitor(isRoot ? value : Value(), index);
   }
 

@@ -117,7 +117,8 @@ LogicalResult StaticLowering::checkBase(Operation *op, ArrayRef<uint64_t> ids) {
     if (isa<q::ResetOp>(op))
       use = use == Use::Fresh ? use : Use::Ended;
     else if (use >= Use::Measured)
-      return refuse(op) << "operations on a qubit after it is measured or reset";
+      return refuse(op)
+             << "operations on a qubit after it is measured or reset";
     else
       use = isa<q::MeasureOp>(op) ? Use::Measured : Use::Used;
   }
@@ -250,7 +251,8 @@ LogicalResult StaticLowering::divideIntoBlocks() {
       parts[isIrreversible.contains(&op)].push_back(&op);
   }
   if (reader)
-    return refuse(*reader->user_begin()) << "computation on measurement results";
+    return refuse(*reader->user_begin())
+           << "computation on measurement results";
   for (Operation *op : parts[2])
     if (!isCallOf(op, "__result_record_output") &&
         !isCallOf(op, "__array_record_output"))

@@ -123,7 +123,8 @@ private:
     auto equal = dyn_cast<q::BitsEqualOp>(op);
     begin(TableCode::If);
     if (!choice || choice.elseBlock() || branch ||
-        !addBit(bits, equal ? 0 : getConstantIntValue(op->getOperands().back())))
+        !addBit(bits,
+                equal ? 0 : getConstantIntValue(op->getOperands().back())))
       return false;
     APInt value = equal ? equal.getValue() : APInt(1, 1);
     uint32_t count = equal ? cast<MemRefType>(bits.getType()).getDimSize(0) : 1;
@@ -206,8 +207,8 @@ private:
 /// Many single qubits would each take code of their own, so they become one
 /// register. To reset one of them is to discard it.
 void poolQubits(Calls &calls, Block &block) {
-  auto singles = llvm::filter_to_vector(
-      block.getOps<q::AllocOp>(), [](q::AllocOp alloc) {
+  auto singles =
+      llvm::filter_to_vector(block.getOps<q::AllocOp>(), [](q::AllocOp alloc) {
         return isQubit(alloc.getType()) &&
                llvm::all_of(alloc->getUsers(), [](Operation *user) {
                  return user->hasTrait<InCircuit>();

@@ -25,8 +25,9 @@ namespace {
 struct StoreLowering : ConvertOpToLLVMPattern<memref::StoreOp> {
   using ConvertOpToLLVMPattern::ConvertOpToLLVMPattern;
 
-  LogicalResult matchAndRewrite(memref::StoreOp op, OpAdaptor adaptor,
-                                ConversionPatternRewriter &rewriter) const override {
+  LogicalResult
+  matchAndRewrite(memref::StoreOp op, OpAdaptor adaptor,
+                  ConversionPatternRewriter &rewriter) const override {
     rewriter.replaceOpWithNewOp<LLVM::StoreOp>(
         op, adaptor.getValue(),
         getStridedElementPtr(rewriter, op.getLoc(), op.getMemRefType(),
@@ -38,8 +39,9 @@ struct StoreLowering : ConvertOpToLLVMPattern<memref::StoreOp> {
 struct LoadLowering : ConvertOpToLLVMPattern<memref::LoadOp> {
   using ConvertOpToLLVMPattern::ConvertOpToLLVMPattern;
 
-  LogicalResult matchAndRewrite(memref::LoadOp op, OpAdaptor adaptor,
-                                ConversionPatternRewriter &rewriter) const override {
+  LogicalResult
+  matchAndRewrite(memref::LoadOp op, OpAdaptor adaptor,
+                  ConversionPatternRewriter &rewriter) const override {
     rewriter.replaceOpWithNewOp<LLVM::LoadOp>(
         op, typeConverter->convertType(op.getType()),
         getStridedElementPtr(rewriter, op.getLoc(), op.getMemRefType(),
@@ -54,8 +56,9 @@ void useRuntimeMemory(ModuleOp module, bool isNative) {
   module.walk([&](LLVM::CallOp call) {
     calls.before(call);
     if (call.getCallee() == "malloc")
-      call.getResult().replaceAllUsesWith(calls.valueOf(
-          rtPrefix + "memory_allocate", call->getOperands(), calls.pointerType));
+      call.getResult().replaceAllUsesWith(
+          calls.valueOf(rtPrefix + "memory_allocate", call->getOperands(),
+                        calls.pointerType));
     else if (call.getCallee() != "free")
       return;
     else if (isNative)
@@ -69,7 +72,8 @@ void eraseUnusedDeclarations(ModuleOp module) {
   module.walk([&](LLVM::CallOp call) { called.insert(call.getCalleeAttr()); });
   for (auto function :
        llvm::make_early_inc_range(module.getOps<LLVM::LLVMFuncOp>()))
-    if (function.isExternal() && !called.contains(FlatSymbolRefAttr::get(function)))
+    if (function.isExternal() &&
+        !called.contains(FlatSymbolRefAttr::get(function)))
       function.erase();
 }
 
@@ -86,11 +90,12 @@ struct ConvertToLlvmPass : impl::ConvertToLlvmBase<ConvertToLlvmPass> {
     cf::populateControlFlowToLLVMConversionPatterns(converter, patterns);
     populateFuncToLLVMConversionPatterns(converter, patterns, &symbols);
     populateMathToLLVMConversionPatterns(converter, patterns);
-    populateFinalizeMemRefToLLVMConversionPatterns(converter, patterns, &symbols);
+    populateFinalizeMemRefToLLVMConversionPatterns(converter, patterns,
+                                                   &symbols);
     patterns.add<LoadLowering, StoreLowering>(converter, /*benefit=*/2);
     ub::populateUBToLLVMConversionPatterns(converter, patterns);
-    if (failed(applyPartialConversion(module, LLVMConversionTarget(getContext()),
-                                      std::move(patterns))))
+    if (failed(applyPartialConversion(
+            module, LLVMConversionTarget(getContext()), std::move(patterns))))
       return signalPassFailure();
 
     SmallVector<UnrealizedConversionCastOp> casts;

@@ -88,7 +88,8 @@ void Amplitudes::runPass(const std::vector<Sweep> &sweeps, uint64_t local,
     sweep.mask = gather(sweep.mask, local);
     sweep.value = gather(sweep.value, local);
     for (unsigned i = 0; i < sweep.numTargets; ++i)
-      sweep.targets[i] = __builtin_popcountll(local & lowBits(sweep.targets[i]));
+      sweep.targets[i] =
+          __builtin_popcountll(local & lowBits(sweep.targets[i]));
     kernels.emplace_back(sweep);
   }
 
@@ -145,8 +146,9 @@ void Amplitudes::runPass(const std::vector<Sweep> &sweeps, uint64_t local,
   size_t batch = std::min<size_t>(numChunks, 1024);
   for (size_t first = 0; first < numChunks; first += batch) {
     checkCancelled();
-    runInParallel(batch, numChunks < 4 ? 1 : threads,
-                  [&](size_t i, unsigned thread) { runChunk(first + i, thread); });
+    runInParallel(
+        batch, numChunks < 4 ? 1 : threads,
+        [&](size_t i, unsigned thread) { runChunk(first + i, thread); });
   }
 }
 
@@ -183,22 +185,21 @@ std::vector<std::array<double, 2>>
 Amplitudes::pieceWeights(unsigned bit) const {
   size_t length = size_t(1) << std::min(numBits, pieceBits);
   std::vector<std::array<double, 2>> sums(size() / length);
-  runInParallel(
-      sums.size(), numBits <= bufferBits + 2 ? 1 : threads,
-      [&](size_t piece, unsigned) {
-        std::array<std::array<double, blockSize>, 2> lanes = {};
-        for (size_t i = piece * length; i < (piece + 1) * length;
-             i += blockSize) {
-          const double *block = data + 2 * i;
-          std::array<double, blockSize> &sum = lanes[i >> bit & 1];
-          for (size_t k = 0; k < blockSize; ++k)
-            sum[k] += block[k] * block[k] +
-                      block[blockSize + k] * block[blockSize + k];
-        }
-        for (size_t k = 0; k < 2 * blockSize; ++k)
-          sums[piece][(k / blockSize | (k % blockSize) >> bit) & 1] +=
-              lanes[k / blockSize][k % blockSize];
-      });
+  runInParallel(sums.size(), numBits <= bufferBits + 2 ? 1 : threads,
+                [&](size_t piece, unsigned) {
+                  std::array<std::array<double, blockSize>, 2> lanes = {};
+                  for (size_t i = piece * length; i < (piece + 1) * length;
+                       i += blockSize) {
+                    const double *block = data + 2 * i;
+                    std::array<double, blockSize> &sum = lanes[i >> bit & 1];
+                    for (size_t k = 0; k < blockSize; ++k)
+                      sum[k] += block[k] * block[k] +
+                                block[blockSize + k] * block[blockSize + k];
+                  }
+                  for (size_t k = 0; k < 2 * blockSize; ++k)
+                    sums[piece][(k / blockSize | (k % blockSize) >> bit) & 1] +=
+                        lanes[k / blockSize][k % blockSize];
+                });
   return sums;
 }
 

@@ -63,7 +63,8 @@ static bool parseOptions(int argc, char **argv, QmlirOptions &options) {
 
 int qmlirMain(int argc, char **argv, QmlirProgram program) {
   std::random_device device;
-  QmlirOptions options = {1024, uint64_t(device()) << 32 | device(), nullptr, 0};
+  QmlirOptions options = {1024, uint64_t(device()) << 32 | device(), nullptr,
+                          0};
   if (!parseOptions(argc, argv, options)) {
     bool isAsked = std::string_view(argv[1]) == "--help";
     std::fprintf(isAsked ? stdout : stderr,

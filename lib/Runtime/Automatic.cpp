@@ -9,8 +9,6 @@ namespace {
 /// Past this a sparse gate takes seconds, so it is used only if it is named.
 constexpr size_t maxSparseSize = size_t(1) << 23;
 constexpr unsigned costBits = 8;
-/// Where a dense state is checked once for having become mostly zeros.
-constexpr unsigned reviewWidth = 24;
 
 class Automatic final : public Simulator {
 public:
@@ -25,7 +23,7 @@ public:
     current().apply(gate);
     if (!dense && sparse.size() >= nextReview)
       considerDense();
-    else if (dense && !isReviewed && dense->width() >= reviewWidth)
+    else if (dense && numQubits > paidQubits && dense->width() >= nextWidth)
       considerSparse();
   }
 
@@ -59,13 +57,14 @@ private:
       return;
     dense = std::make_unique<DenseState>(sparse, threads);
     sparse = SparseState(maxSparseSize);
-    isReviewed = paysForAll;
+    paidQubits = sizeBits + costBits;
+    nextWidth = paidQubits + 1;
   }
 
   void considerSparse() {
-    isReviewed = true;
-    if (numQubits > dense->width() + 3 &&
-        dense->copyTo(sparse, size_t(1) << (dense->width() - 6))) {
+    nextWidth = dense->width() + 4;
+    if (numQubits > dense->width() + 1 &&
+        dense->copyTo(sparse, size_t(1) << (dense->width() - costBits))) {
       dense.reset();
       nextReview = 2 * sparse.size();
     }
@@ -76,7 +75,9 @@ private:
   SparseState sparse{maxSparseSize};
   std::unique_ptr<DenseState> dense;
   size_t nextReview = 32;
-  bool isReviewed = false;
+  /// A dense state pays up to so many qubits. With more, it is checked at
+  /// growing widths for having become mostly zeros.
+  unsigned paidQubits = 0, nextWidth = 0;
 };
 
 } // namespace

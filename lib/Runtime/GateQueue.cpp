@@ -10,7 +10,9 @@ constexpr double negligible = 1e-31;
 /// left alone.
 Sweep widened(const Sweep &gate, unsigned bit) {
   uint64_t flag = uint64_t(1) << bit;
-  Sweep wide{gate.mask & ~flag, gate.value & ~flag, gate.numTargets + 1,
+  Sweep wide{gate.mask & ~flag,
+             gate.value & ~flag,
+             gate.numTargets + 1,
              {bit, gate.targets[0]}};
   unsigned size = 1U << gate.numTargets;
   for (unsigned half = 0; half < 2; ++half) {
@@ -73,7 +75,9 @@ void split(Sweep gate, std::vector<Sweep> &sweeps) {
   unsigned size = 1U << (gate.numTargets - 1);
   uint64_t flag = uint64_t(1) << gate.targets[0];
   for (unsigned half = 0; half < 2; ++half) {
-    Sweep part{gate.mask | flag, gate.value | half * flag, gate.numTargets - 1,
+    Sweep part{gate.mask | flag,
+               gate.value | half * flag,
+               gate.numTargets - 1,
                {gate.targets[1]}};
     for (unsigned row = 0; row < size; ++row)
       for (unsigned column = 0; column < size; ++column)

@@ -39,7 +39,8 @@ template <unsigned Lanes, unsigned Rows, unsigned Shuffles>
 #pragma GCC unroll 4
     for (unsigned k = 0; k < terms; ++k) {
       re[k] = *reinterpret_cast<Real *>(base + offsets[k / Shuffles]);
-      im[k] = *reinterpret_cast<Real *>(base + offsets[k / Shuffles] + blockSize);
+      im[k] =
+          *reinterpret_cast<Real *>(base + offsets[k / Shuffles] + blockSize);
       if (k % Shuffles == 0)
         continue;
 #ifdef __clang__

@@ -14,9 +14,9 @@ void SparseState::checkRoom(size_t entries) {
   bool needsCheck = bytes > surelyFree && bytes > checkedSize;
   if (entries > std::min<size_t>(maxSize, UINT32_MAX / 4) ||
       (needsCheck && bytes > availableMemory()))
-    throw std::runtime_error("the state is too large for memory: " +
-                             std::to_string(numQubits) + " qubits with " +
-                             std::to_string(entries) + " amplitudes");
+    throw std::runtime_error(
+        "the state is too large for memory: " + std::to_string(numQubits) +
+        " qubits with " + std::to_string(entries) + " amplitudes");
   checkedSize = std::max(checkedSize, bytes);
 }
 

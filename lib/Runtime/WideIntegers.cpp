@@ -50,8 +50,8 @@ void shift(Word *out, const Word *a, size_t size, int64_t amount, Word fill) {
   auto at = [&](int64_t i) { return i < 0 || size_t(i) >= size ? fill : a[i]; };
   int64_t words = amount >> 6;
   for (int64_t i = 0; size_t(i) < size; ++i)
-    out[i] = (Pair(at(i - words)) << 64 | at(i - words - 1)) >>
-             (64 - (amount & 63));
+    out[i] =
+        (Pair(at(i - words)) << 64 | at(i - words - 1)) >> (64 - (amount & 63));
 }
 
 /// Knuth's algorithm D. `rest` is the dividend, and becomes the remainder.
@@ -173,4 +173,16 @@ qmlirRtWide(WideCode code, Word *out, const Word *a, const Word *b,
     break;
   }
   return count;
+}
+
+/// The ones among `count` bits from `first`, of a number that has `width`.
+extern "C" [[gnu::visibility("default")]] int64_t
+qmlirRtCountOnes(const Word *a, Word width, Word first, Word count) {
+  int64_t ones = 0;
+  Word end = first < width ? first + std::min(count, width - first) : 0;
+  for (Word length = 0; first < end; first += length) {
+    length = std::min(64 - first % 64, end - first);
+    ones += __builtin_popcountll(a[first / 64] >> first % 64 << (64 - length));
+  }
+  return ones;
 }

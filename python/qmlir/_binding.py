@@ -40,7 +40,9 @@ def _prepare(argument: Any, port: Port, state: int) -> None:
     for position, digit in enumerate(reversed(f"{state:b}")):
         if digit == "1" and "reg" in port.type:
             indices = ir.DenseI64ArrayAttr.get([position])
-            qubit = _create("q.index", [argument], ir.Type.parse("!q.qubit"), static_indices=indices)
+            qubit = _create(
+                "q.index", [argument], ir.Type.parse("!q.qubit"), static_indices=indices
+            )
             _create("q.x", [qubit])
         elif digit == "1":
             _create("q.x", [argument])

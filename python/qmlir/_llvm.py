@@ -53,18 +53,17 @@ def simplify(program: Program, is_static: bool = False) -> Iterator[str]:
     yield "expand-broadcasts{loops=true}"
 
 
-def to_llvm(program: Program, profile: str) -> Iterator[str]:
+def to_llvm(profile: str) -> Iterator[str]:
     """Yield the passes from classical functions to the LLVM dialect."""
-    if profile == "adaptive" and any(name.startswith("scf.") for name in program._operations()):
-        yield "canonicalize"
-    yield f"add-runtime-checks{{profile={profile}}}"
     yield "convert-scf-to-cf"
     yield f"convert-to-llvm{{profile={profile}}}"
     if profile != "native":
         yield f"check-qir-profile{{profile={profile}}}"
 
 
-def lower(program: Program, profile: str, externs: bool = True, measures_all: bool = True) -> Program:
+def lower(
+    program: Program, profile: str, externs: bool = True, measures_all: bool = True
+) -> Program:
     """Lower `program` in place. The profile `native` is for qmlir's own runtime."""
     for step in simplify(program, profile in ("base", "adaptive")):
         program._run([step])
@@ -72,6 +71,6 @@ def lower(program: Program, profile: str, externs: bool = True, measures_all: bo
         program._run([f"sink-measurements{{frees={str(profile == 'base').lower()}}}"])
     options = f"externs={externs} measure-all={measures_all and profile == 'native'}".lower()
     program._run([f"convert-q-to-qir{{profile={profile} {options}}}"])
-    for step in to_llvm(program, profile):
-        program._run([step])
-    return program
+    if profile == "adaptive" and any(name.startswith("scf.") for name in program._operations()):
+        program._run(["canonicalize"])
+    return program._run([f"add-runtime-checks{{profile={profile}}}", *to_llvm(profile)])

@@ -2,9 +2,10 @@
 
 q.circuit @same_qubit(%a: !q.qubit, %c: i1) {
   scf.if %c {
-    // expected-error @+1 {{'q.cx' is given the same qubit twice}}
     q.cx %a, %a
   }
+  // expected-error @+1 {{'q.cx' is given the same qubit twice}}
+  q.cx %a, %a
   q.return
 }
 

@@ -27,7 +27,9 @@ def test_calls_conditions_and_opaque_gates():
               g(1) q[1],q[0]; measure q -> c; reset q; qreg r[1]; if(c==1) x r;"""
     assert qmlir.count(qmlir.loads(HEADER + text)).to_dict() == {
         "qubits": 3, "gates": 3, "two_qubit": 1, "t": 1, "rotations": 0, "measurements": 2,
-        "by_gate": {"link": 1, "t": 1, "x": 1}, "depth": 3, "t_depth": 1,
+        "by_gate": {"link": 1, "t": 1, "x": 1}, "depth": 3, "t_depth": 1, "bound": True,
+        "by_circuit": {"g": {"calls": 1, "gates": 2, "measurements": 0},
+                       "main": {"calls": 1, "gates": 1, "measurements": 2}},
     }  # fmt: skip
 
 
@@ -61,9 +63,10 @@ def test_constant_loops_are_counted():
     assert (counts.qubits, counts.by_gate) == (3, {"cx": 10})
 
 
-def test_other_loops_are_refused():
-    with pytest.raises(qmlir.CompileError, match="without constant bounds") as caught:
+def test_a_count_that_depends_on_an_input():
+    assert qmlir.count(qmlir.loads(LOOP % "%n"), args={"arg1": 10**12}).gates == 2 * 10**12
+    with pytest.raises(qmlir.CompileError, match="depends on the input 'arg1'") as caught:
         qmlir.count(qmlir.loads(LOOP % "%n"))
-    assert caught.value.line == 3
+    assert caught.value.line == 1
     report = qmlir.compile(qmlir.loads(LOOP % "%n"), report=True).report
     assert report["before"] is report["after"] is None

@@ -6,23 +6,23 @@ import argparse
 from typing import Any
 
 from .._count import count_in_place
-from .._output import write_outputs
+from .._program import Program
 from .arguments import (
     add_assumptions,
     add_inputs,
     add_optimization,
-    as_json,
-    load_input,
     options_of,
 )
+from .many import add_many, print_each
 
 
 def add_arguments(add: Any) -> None:
-    add_inputs(add)
+    add_inputs(add, "+")
     add_assumptions(add)
     add_optimization(add, level=0)
     add("--bound", action="store_true", help="take the costlier arm of classical branches too")
     add("--json", action="store_true", help="print JSON instead of a table")
+    add_many(add)
 
 
 def _table(counts: dict[str, Any]) -> bytes:
@@ -49,8 +49,9 @@ def _table(counts: dict[str, Any]) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode()
 
 
+def _work(program: Program, arguments: argparse.Namespace) -> dict[str, Any]:
+    return count_in_place(program, options_of(arguments), arguments.bound).to_dict()
+
+
 def execute(arguments: argparse.Namespace) -> int:
-    program = load_input(arguments, arguments.inputs[0])
-    counts = count_in_place(program, options_of(arguments), arguments.bound).to_dict()
-    write_outputs({"-": as_json(counts) if arguments.json else _table(counts)})
-    return 0
+    return print_each(arguments, _work, _table)

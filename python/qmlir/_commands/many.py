@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._errors import Error, UsageError
 from .._output import write_outputs
 from .._program import Program
-from .arguments import as_json, loader, program_inputs
+from .arguments import as_json, load_input, loader, program_inputs
 from .progress import progress, say
 
 if TYPE_CHECKING:
@@ -183,6 +183,10 @@ def conclude(arguments: argparse.Namespace, items: list[Item], errors: dict[Item
 
 def print_each(arguments: argparse.Namespace, work: Work, text: Callable[[Any], bytes]) -> int:
     """Do the whole of a subcommand that prints `work`'s result, as `text` or with `--json`."""
+    if not is_many(arguments):
+        result = work(load_input(arguments, arguments.inputs[0]), arguments)
+        write_outputs({"-": as_json(result) if arguments.json else text(result)})
+        return 0
     items, found = items_of(arguments), dict[Item, Any]()
     errors = for_each(arguments, items, work, found.__setitem__)
     if arguments.json:

@@ -17,6 +17,8 @@ from .._options import DEFAULTS, Options
 from .._program import Program
 from .._sources import Path
 
+Args = Mapping[str, Any] | None
+
 _MAX_UNROLLED = 2000
 """The most gates that are unrolled for the sake of a depth."""
 _PATIENCE = 2.0
@@ -95,10 +97,10 @@ def _count_gate_list(program: Program) -> Counts:
     return replace(counts, depth=raw.get("depth"), t_depth=raw.get("t_depth"))
 
 
-def _count_by_running(program: Program, bound: bool, seconds: float | None) -> Counts:
+def _count_by_running(program: Program, args: Args, bound: bool, seconds: float | None) -> Counts:
     from .summation import Tally, totals
 
-    found = totals(program._copy(), bound, seconds)
+    found = totals(program._copy(), args, bound, seconds)
 
     def summary(tally: Tally) -> Counts:
         kinds: dict[str, Counter[str]] = {kind: Counter() for kind in ("gates", "opaque", "calls")}
@@ -124,14 +126,16 @@ def _count_by_running(program: Program, bound: bool, seconds: float | None) -> C
     )
 
 
-def _count(program: Program, bound: bool, seconds: float | None = None) -> Counts:
+def _count(program: Program, args: Args, bound: bool, seconds: float | None = None) -> Counts:
     operations = program._operations()
     if program._is_flat and (seconds or "q.call" not in operations):
         return replace(_count_gate_list(program), bound="scf.if" in operations)
-    counts = _count_by_running(program, bound, seconds)
+    counts = _count_by_running(program, args, bound, seconds)
     has_loops = any(name.endswith((".for", ".while")) for name in operations)
     if not (program._is_flat or counts.gates <= _MAX_UNROLLED or not has_loops):
         return counts
+    if args:
+        program = compile_in_place(program._copy(), Options(0, args=args), "exe")
     try:
         with limits(operations=min(current().operations, 100 * (counts.gates + _MAX_UNROLLED))):
             flat = _count_gate_list(program)
@@ -144,13 +148,19 @@ def _count(program: Program, bound: bool, seconds: float | None = None) -> Count
 def measure(program: Program) -> Counts:
     """Count a valid program as it is, for a report. If that is not quick, it is refused."""
     try:
-        return _count(program, False, _PATIENCE)
+        return _count(program, None, False, _PATIENCE)
+    except TimeoutError:
+        raise CompileError("counting this takes too long", program._sources.name) from None
     except RunError as error:
         raise CompileError(*error.args) from None
 
 
 def count_in_place(program: Program, options: Options, bound: bool = False) -> Counts:
-    return _count(compile_in_place(program, options, "exe"), bound)
+    # Inputs become constants only where an optimizer can use them.
+    args = None if options.level or program._is_flat else options.args
+    if args:
+        options = options._replace(args=None)
+    return _count(compile_in_place(program, options, "exe"), args, bound)
 
 
 def count(
@@ -175,5 +185,5 @@ def count(
     options = Options(level, basis, tolerance, epsilon, assume_zero, drop_unmeasured, threads, args)
     if isinstance(program, Program) and options == Options(level=0):
         program._verify_if_shared()
-        return _count(program, bound)
+        return _count(program, None, bound)
     return count_in_place(private_copy(program), options, bound)

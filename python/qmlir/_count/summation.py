@@ -12,7 +12,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from typing import Any, NamedTuple
 
 from .._diagnostics import Diagnostic, _convert
@@ -22,6 +22,7 @@ from .._program import Program
 from .._run.runtime import Code
 from .._signature import signature
 
+Args = Mapping[str, Any] | None
 Runs = dict[int, int]
 """How often each site has run."""
 Tally = Counter[tuple[str, str, str]]
@@ -29,6 +30,7 @@ Tally = Counter[tuple[str, str, str]]
 
 _NONZERO = re.compile(rb"[^\0]")
 _BOTH_WAYS = 3
+_QUICK_SECONDS = 0.6
 
 
 class _Hook(enum.IntEnum):
@@ -65,22 +67,16 @@ def _weights(degree: int, count: int) -> list[int]:
 class _Summation:
     def __init__(self, plan: dict[str, Any]) -> None:
         self.plan = plan
-        self.tallies: list[Tally] = []
-        # A circuit of fixed cost has no code, and comes before those that call it.
-        for site in plan["sites"]:
-            circuit = site["circuit"]
-            tally: Tally = Counter({(circuit, "calls", ""): int(site["is_body"])})
-            for kind in ("gates", "opaque"):
-                tally.update({(circuit, kind, name): n for name, n in site[kind].items()})
+        self.sites = plan["sites"]
+        # Gates and measurements. A circuit of fixed cost comes before those that call it.
+        self.costs: list[tuple[int, int]] = []
+        for site in self.sites:
+            measurements = site["gates"].get("measure", 0)
+            gates = sum(site["gates"].values()) + sum(site["opaque"].values()) - measurements
             for callee, calls in site["calls"].items():
-                inner = self.tallies[plan["fixed"][callee]]
-                tally.update({key: calls * count for key, count in inner.items()})
-            self.tallies.append(tally)
-        self.costs = [
-            (sum(n for (_, kind, _), n in tally.items() if kind != "calls") - measured, measured)
-            for tally in self.tallies
-            for measured in [sum(n for key, n in tally.items() if key[1:] == ("gates", "measure"))]
-        ]
+                inner = self.costs[plan["fixed"][callee]]
+                gates, measurements = gates + calls * inner[0], measurements + calls * inner[1]
+            self.costs.append((gates, measurements))
         self.first_site = 2 + 4 * plan["decisions"]
         self.frames: list[Runs] = [{}]
         self.arms: list[list[Runs]] = []
@@ -91,8 +87,15 @@ class _Summation:
 
     def tally(self, runs: Runs) -> Tally:
         total: Tally = Counter()
-        for site, count in runs.items():
-            total.update({key: count * each for key, each in self.tallies[site].items()})
+        runs = dict(runs)
+        for number in reversed(range(len(self.sites))):
+            site, count = self.sites[number], runs.get(number, 0)
+            if not count:
+                continue
+            total[site["circuit"], "calls", ""] += count * site["is_body"]
+            for kind in ("gates", "opaque"):
+                total.update({(site["circuit"], kind, n): count * c for n, c in site[kind].items()})
+            _add(runs, {self.plan["fixed"][name]: n for name, n in site["calls"].items()}, count)
         return +total
 
     def cost(self, runs: Runs) -> tuple[int, ...]:
@@ -142,7 +145,7 @@ class _Summation:
 
     def answer(self, code: int, number: int, trips: int, address: int) -> int:
         if code == _Hook.START:
-            size = self.first_site + 2 * len(self.tallies)
+            size = self.first_site + 2 * len(self.sites)
             memory = memoryview((ctypes.c_char * (8 * size)).from_address(address)).cast("B")
             self.words, self.counters = memory.cast("q"), memory[8 * self.first_site :]
         self.flush()
@@ -176,28 +179,35 @@ class _Summation:
             return -1
 
 
-def totals(program: Program, bound: bool, seconds: float | None = None) -> Totals:
-    """Count a program that nobody else holds, or give up after so many seconds."""
+def _execute(code: Code, args: Args, plan: dict[str, Any], seconds: float | None) -> _Summation:
+    summation = _Summation(plan)
+    try:
+        with code.execute(args, hook=summation.hook, seconds=seconds, needs_all=False):
+            return summation
+    except RunError as error:
+        raise summation.failure or error from None
+
+
+def totals(program: Program, args: Args, bound: bool, seconds: float | None = None) -> Totals:
+    """Count a program that nobody else holds. After `seconds` it raises `TimeoutError`."""
     ports = signature(program)
+    given = ports.values(args)
     for step in () if program._is_flat else simplify(program):
         program._run([step])
-    program._run([f"count-resources{{bound={str(bound).lower()}}}"])
-    plan = json.loads(program._module.operation.attributes["count.plan"].value)
-    for port in (ports.arguments[number] for number in plan["inputs"]):
+    plan = json.loads(program._run([f"count-resources{{bound={bound:d}}}"])._export("count-plan"))
+    for port in (ports.arguments[number] for number in plan["inputs"] if number not in given):
         message = f"the count depends on the input '{port.name}'; add --arg {port.name}=..."
         file, line, column = port.place or ("", 0, 0)
         diagnostic: Diagnostic = message.encode(), file.encode(), line, column, []
         raise _convert(CompileError, program._sources, diagnostic)
-    for step in to_llvm(program, "native"):
-        program._run([step])
-    summation = _Summation(plan)
+    program._run(to_llvm("native"))
+    # Most counts are over sooner than LLVM could optimize their code.
     try:
-        with Code(program, ports._replace(arguments=[])).execute(
-            None, hook=summation.hook, seconds=seconds
-        ):
-            pass
-    except RunError as error:
-        raise summation.failure or error from None
-    repeats = [(plan["repeats"][n], summation.tally(r)) for n, r in sorted(summation.repeats.items())]
+        summation = _execute(Code(program, ports, is_quick=True), args, plan, _QUICK_SECONDS)
+    except TimeoutError:
+        summation = _execute(Code(program, ports), args, plan, seconds)
+    repeats = [
+        (plan["repeats"][n], summation.tally(r)) for n, r in sorted(summation.repeats.items())
+    ]
     tally = summation.tally(summation.frames[0])
     return Totals(summation.qubits, tally, plan["arities"], plan["is_bound"], repeats)

@@ -84,13 +84,15 @@ def _encode(port: Port, value: Any) -> bytes:
 class Code:
     """Machine code for a program that has been lowered under the profile `native`."""
 
-    def __init__(self, lowered: Program, signature: Signature) -> None:
+    def __init__(self, lowered: Program, signature: Signature, is_quick: bool = False) -> None:
         self.signature = signature
         self.sources = lowered._sources
         self._entry = ctypes.c_void_p()
         path = library_path("Runtime").encode(errors="surrogateescape")
         bitcode = lowered._export("llvm-bitcode")
-        handle, message = convert(codegen().qmlirJit, bitcode, path, ctypes.byref(self._entry))
+        handle, message = convert(
+            codegen().qmlirJit, bitcode, path, is_quick, ctypes.byref(self._entry)
+        )
         if not handle:
             raise CompileError(message.decode(errors="replace"), self.sources.name)
         weakref.finalize(self, codegen().qmlirFreeJit, handle).atexit = False
@@ -115,11 +117,12 @@ class Code:
         keeps_state: bool = False,
         hook: Hook | None = None,
         seconds: float | None = None,
+        needs_all: bool = True,
     ) -> Iterator[int]:
         """Run to the end on a thread of the runtime's, and give the handle of the result."""
         ports = self.signature.arguments
         arguments = (ctypes.c_char_p * len(ports))()
-        for number, value in self.signature.values(args, complete=True).items():
+        for number, value in self.signature.values(args, needs_all).items():
             arguments[number] = _encode(ports[number], value)
         options = _Options(shots, seed, backend.encode(), threads)
         callback = _HookType(hook) if hook else _HookType()
@@ -132,7 +135,7 @@ class Code:
             start = time.monotonic()
             while not library.qmlirWait(job, 50):
                 if seconds is not None and time.monotonic() - start > seconds:
-                    raise RunError(f"this takes more than {seconds} s", self.sources.name)
+                    raise TimeoutError
             if (message := library.qmlirError(job)) is not None:
                 raise self._error(message)
             yield job

@@ -30,7 +30,9 @@ def qirrunner_counts(program, shots, seed=1):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / ("program.ll" if isinstance(program, str) else "program.bc")
         path.write_bytes(program.encode() if isinstance(program, str) else program)
-        qirrunner.run(str(path), shots=shots, rng_seed=seed, output_fn=lambda x: chunks.append(str(x)))
+        qirrunner.run(
+            str(path), shots=shots, rng_seed=seed, output_fn=lambda x: chunks.append(str(x))
+        )
     counts, outputs = Counter(), []
     for fields in (line.split("\t") for line in "".join(chunks).splitlines()):
         if fields[0] == "OUTPUT":
@@ -49,7 +51,8 @@ def assert_verifies(program):
     assert sum(map(pyqir.is_entry_point, module.functions)) == 1
 
 
-INTEGER = set("add sub mul udiv sdiv urem srem and or xor shl lshr ashr icmp zext sext trunc".split())
+INTEGER = {"add", "sub", "mul", "udiv", "sdiv", "urem", "srem", "and", "or", "xor"}
+INTEGER |= {"shl", "lshr", "ashr", "icmp", "zext", "sext", "trunc"}
 REAL = {"fadd", "fsub", "fmul", "fdiv", "fcmp", "fpext", "fptrunc"}
 MEASURING = {"mz__body", "mresetz__body"}
 
