@@ -69,7 +69,8 @@ def test_expressions():
 PROGRAMS = {
     "ranges": ("""int a; int b; int c; int d;
         for int i in [0:2:4] a = 10 * a + i + 1; for uint i in [3:-1:1] b = 10 * b + i;
-        for int i in [3:1] c += 1; for int i in {7, 2} { d = 10 * d + i; i = 0; }""", "135 321 0 72"),
+        for int i in [3:1] c += 1; for int i in {7, 2} { d = 10 * d + i; i = 0; }""",
+        "135 321 0 72"),
     "items": ("""output int n; output float f; bit[3] b = "011"; array[float, 2] a = {0.5, 2};
         for bit x in b n = 2 * n + int(x); for float x in a f += x;""", "6 2.5"),
     "jumps": ("""int n; for int i in [0:9] { if (i == 1) continue; if (i == 4) break;
@@ -79,6 +80,7 @@ PROGRAMS = {
     "recursion": ("""def f(int n) -> int { if (n < 2) return 1; return n * f(n - 1); }
         int r = f(5);""", "120"),
     "end": ("int a = 1; for int i in [0:5] { a += 1; if (i == 1) end; } int b = 7;", "3 0"),
+    "many exits": ("int n; " + "n += 1; if (n == 280) end; " * 300, "280"),
     "end in a subroutine": ("""def g(int n) -> bit { if (n == 2) end; return 1; }
         def f(int n) -> bit { return g(n); }
         bit[4] c; int i; while (f(i)) { c[i] = f(i + 1); i += 1; } c[3] = 1;""", "0001"),
@@ -90,7 +92,8 @@ PROGRAMS = {
         array[int, 2] b = a[2:-1:1];""", "1 1 2 2 1"),
     "bits of numbers": ("""int[4] n; n[3] = 1; uint[8] m = 255; m[0:2:6] = "0101";
         """, "-8 187"),
-    "scopes": ("int a = 1; { int a = 2; a += 1; } for int i in [0:1] { int b; b += 1; a += b; }", "3"),
+    "scopes": ("int a = 1; { int a = 2; a += 1; } for int i in [0:1] { int b; b += 1; a += b; }",
+        "3"),
     "aliases": ("""qubit[3] q; qubit[2] r; bit[5] c; let both = r[{1}] ++ q[2:-1:0] ++ r[0];
         x both[0:1]; let part = c[0:2]; part = measure q; measure r -> c[3:4];""", "10100"),
     "run-time indices": ("""qubit[4] q; bit[4] c; def pair(qubit[2] p) { x p[0]; cx p[0], p[1]; }

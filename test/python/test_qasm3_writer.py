@@ -174,7 +174,8 @@ def test_allocations_share_qubits_and_start_at_zero():
         ("%a = q.alloc(%n) : !q.reg<?> q.h %a : !q.reg<?>", "allocation of run-time size"),
         ("%a = memref.alloc(%n) : memref<?xi64> %v = memref.load %a[%n] : memref<?xi64> "
          "q.print %v : i64", "array of run-time size"),
-        ("%x = arith.index_cast %n : index to i64 scf.for %i = %n to %k step %k { q.print %x : i64 }",
+        ("%x = arith.index_cast %n : index to i64 "
+         "scf.for %i = %n to %k step %k { q.print %x : i64 }",
          "printing in a loop"),
     ],
 )  # fmt: skip
@@ -194,7 +195,8 @@ def test_names_stay_text():
 
 def test_prints_in_version_2():
     measure = "%a = q.index %r[0] : !q.reg<2> %m = q.measure %a"
-    number = "q.measure_all %r into %c : !q.reg<2>, memref<2xi1> %n = q.bits_value %c : memref<2xi1> -> i64"
+    number = "q.measure_all %r into %c : !q.reg<2>, memref<2xi1> "
+    number += "%n = q.bits_value %c : memref<2xi1> -> i64"
     text = qmlir.loads(circuit(f"{measure} q.print %m : i1 {number} q.print %n : i64")).emit(
         "qasm2"
     )

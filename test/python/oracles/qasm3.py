@@ -1,4 +1,4 @@
-"""Random OpenQASM 3: flat files, programs that Qiskit imports, and expressions with their values."""
+"""Random OpenQASM 3: flat files, programs that Qiskit imports, and integer expressions."""
 
 import math
 import random
@@ -92,7 +92,8 @@ def importable_program(seed):
             return f"if ({test()}) {{ {block(depth, counters, loops)} }}{otherwise}"
         if roll < 0.9 or "while" in loops:
             items, name = rng.choice(["[0:1]", "[1:2:3]", "[2:-1:1]", "{5, 3}"]), f"i{depth}"
-            return f"for int {name} in {items} {{ {block(depth, [*counters, name], [*loops, 'for'])} }}"
+            body = block(depth, [*counters, name], [*loops, "for"])
+            return f"for int {name} in {items} {{ {body} }}"
         clear = f"reset {qubit}; w[0] = measure {qubit};"
         body = block(depth, counters, [*loops, "while"])
         return f"h {qubit}; w[0] = measure {qubit}; while (w[0]) {{ {clear} {body} }}"

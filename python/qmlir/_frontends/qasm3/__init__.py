@@ -16,7 +16,7 @@ _LONG = 20_000
 """From this many bytes on, a syntax error is looked for where the C++ reader gave up."""
 
 
-def _read(source: Source) -> Program | str:
+def _read(source: Source) -> Program:
     try:
         return read_flat(source, 3)
     except InputError as error:

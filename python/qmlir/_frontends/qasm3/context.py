@@ -73,6 +73,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
+def nesting_of_ir() -> int:
+    """Return how deep the IR may nest. What follows a conditional exit nests there too."""
+    return min(2 * _limits.current().nesting + 16, 1024)
+
+
 class Context:
     def __init__(self, source: Source, entry: str) -> None:
         self.source = source
@@ -113,8 +118,8 @@ class Context:
         self.scopes.pop()
 
     def check_depth(self) -> None:
-        """What follows a conditional exit nests in the IR too, but costs less stack."""
-        if max(len(self.scopes) - 1, self.circuit.depth // 4) > _limits.current().nesting:
+        limit = _limits.current().nesting
+        if len(self.scopes) - 1 > limit or self.circuit.depth + 4 > nesting_of_ir():
             raise Refusal(too_deep())
 
     def reserve(self, what: str, count: int) -> None:

@@ -37,6 +37,7 @@ _BINARY: dict[str, Callable[[Any, Any], Any]] = {
     "remf": math.fmod, "powf": math.pow, "atan2": math.atan2,
 }  # fmt: skip
 _IDENTITIES = {"addi": 0, "subi": 0, "ori": 0, "xori": 0, "shli": 0, "shrui": 0, "muli": 1}
+_NESTED_GUARDS = 8
 _PLACEHOLDER = "\0"
 _CONSTANT = re.compile(r"%k\.(\w+)\.(\w+)")
 
@@ -185,7 +186,7 @@ class FoldingCircuit(Circuit):
         if value.constant is None:
             return super().convert("arith.extf", self.convert("truncf", value, "f32"), "f64")
         packed = compute(
-            "this cast", lambda x: struct.unpack("f", struct.pack("f", x))[0], value[2]
+            "this cast", lambda x: struct.unpack("f", struct.pack("f", x))[0], value.constant
         )
         return constant(packed, "f64")
 
@@ -238,13 +239,27 @@ class FoldingCircuit(Circuit):
 
     @staticmethod
     def _fence(targets: Sequence[Value], attributes: str) -> str:
-        texts, types = (", ".join(value[field] for value in targets) for field in (0, 1))
+        texts = ", ".join(value.text for value in targets)
+        types = ", ".join(value.type for value in targets)
         return f"q.barrier {texts} {attributes}" + (f" : {types}" if targets else "")
 
     def fence(self, targets: Sequence[Value] | None, attribute: str, text: str) -> None:
         """Write a marked barrier. With no targets it spans qubits declared later too."""
         mark = f"{{{attribute} = {quote(text)}}}"
         self.do(_PLACEHOLDER + mark if targets is None else self._fence(targets, mark))
+
+    @contextlib.contextmanager
+    def statement(self, defines_values: bool) -> Iterator[None]:
+        """Skip a statement after an exit. Past a few exits each gets a guard that nests no more."""
+        if defines_values or self._open_guards < _NESTED_GUARDS:
+            self.begin_statement()
+            yield
+            return
+        raised = dict(self._raised)
+        with self.scope():
+            self._raised = raised
+            self.begin_statement()
+            yield
 
     def repeat(self, count: Value, body: Callable[[Value], object], unrolled: int = 0) -> None:
         """Run `body` on the i64 values from 0 up to `count`. A short run is spelled out."""

@@ -91,7 +91,8 @@ class Gates(Expressions):
 
     def _operands(self, nodes: Sequence[Node], name: str) -> tuple[list[Qubits], Value | None]:
         """Return the operands of a gate, and the size of those that are registers."""
-        c, operands, size, seen = self.circuit, [], None, set()
+        c, operands, size = self.circuit, [], None
+        seen: set[tuple[Value | None, bool]] = set()
         for node in nodes:
             operands.append(qubits := self.qubits(node))
             with self.at(node):

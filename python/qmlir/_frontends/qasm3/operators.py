@@ -204,7 +204,9 @@ def _durations(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
     if symbol == "*" and b.type.kind == "duration":
         a, b = b, a
     if a.type == b.type and symbol in ("+", "-"):
-        return Scalar(a.type, _reals(c, symbol, a[1], b[1]), _reals(c, symbol, a[2], b[2]))
+        return Scalar(
+            a.type, _reals(c, symbol, a.value, b.value), _reals(c, symbol, a.second, b.second)
+        )
     if a.type == b.type and (symbol == "/" or symbol in _RELATIONS):
         sums = [_reals(c, "+", *x.parts) for x in (a, b)]
         zero = constant(0, "f64")
@@ -251,7 +253,7 @@ def _complex(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
         raise _undefined(symbol, a, b)
     if a.is_constant and b.is_constant:
         return _fold_complex(symbol, operator.pow, a, b)
-    if v.constant == 0 and u.constant in range(2, 9):
+    if v.constant == 0 and u.constant and u.constant in range(2, 9):
         return _complex(c, "*", a, _complex(c, "**", a, literal(COMPLEX, u.constant - 1)))
     if (u.constant, v.constant) == (1, 0):
         return a
@@ -282,7 +284,12 @@ def binary(c: FoldingCircuit, symbol: str, a: Scalar, b: Scalar) -> Scalar:
         result = _complex(c, symbol, convert(c, a, COMPLEX), convert(c, b, COMPLEX))
         type = _real_type("complex", a.type, b.type)
         return result if symbol in _RELATIONS else convert(c, result, type)
-    if symbol == "**" and "float" not in kinds and b.type.kind == "int" and (b.value[2] or 0) < 0:
+    if (
+        symbol == "**"
+        and "float" not in kinds
+        and b.type.kind == "int"
+        and (b.value.constant or 0) < 0
+    ):
         b, kinds = convert(c, b, FLOAT), {"float"}
     if "float" in kinds:
         type = _real_type("float", a.type, b.type)

@@ -12,10 +12,11 @@ from ... import _limits
 from ..._errors import InputError
 from ..._gate_table import GATES
 from ..._native import native
+from ..._program import Program
 from ..emit import QUBIT, Value, quote, reg_type
 from ..flat_qasm import read_flat
 from ..source import Source
-from .context import ArrayType, Gate, QubitType, Subroutine
+from .context import ArrayType, Gate, QubitType, Subroutine, nesting_of_ir
 from .expressions import extern_type
 from .folding import FoldingCircuit, Refusal
 from .gates import STANDARD_LIBRARY
@@ -349,7 +350,8 @@ class _Reader(Statements):
             self.definitions.append(c.finish(self.result.load(c).parts if self.result else ()))
 
 
-def read(source: Source) -> str:
-    """Return any program as text in the q dialect."""
+def read(source: Source) -> Program:
     with deep_stack():
-        return _Reader(source).read()
+        text = _Reader(source).read()
+    with _limits.limits(nesting=nesting_of_ir()):
+        return source._parse(text)

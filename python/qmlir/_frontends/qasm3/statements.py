@@ -68,8 +68,8 @@ class Statements(Gates):
     def statements(self, nodes: Sequence[Node]) -> None:
         for node in nodes:
             self.circuit.location = self.location(node)
-            self.circuit.begin_statement()
-            with self.at(node):
+            defines_values = isinstance(node, ast.AliasStatement | ast.IODeclaration)
+            with self.at(node), self.circuit.statement(defines_values):
                 self.check_depth()
                 if self.in_gate and not isinstance(node, _IN_GATES):
                     raise Refusal("a gate's body holds only gates, barriers, loops and branches")
