@@ -82,11 +82,10 @@ def against_baseline(corpus: Path, checks: bool) -> None:
             if is_small and "reset" not in source.count_ops():
                 assert routed_distance(source, routed, layout) < 1e-3, path
                 simulated += 1
+        ratio = geometric_mean_ratio(pairs)
         signs = [(a > b) - (a < b) for a, b in pairs]
         tally = " | ".join(str(signs.count(sign)) for sign in (-1, 0, 1))
-        print(
-            f"| {folder} | {len(pairs)} | {geometric_mean_ratio(pairs):.3f} | {tally} | {simulated} |"
-        )
+        print(f"| {folder} | {len(pairs)} | {ratio:.3f} | {tally} | {simulated} |")
 
 
 def side_by_side(paths: list[Path], device: str) -> str:
@@ -122,7 +121,7 @@ def compare_devices(corpus: Path, is_full: bool) -> None:
 
 
 def scattered_circuit(gates: int) -> qmlir.Program:
-    """Half of the gates are CX, between qubits up to 4 apart on a grid that is numbered at random."""
+    """Half of the gates are CX, on qubits up to 4 apart in a grid that is numbered at random."""
     rng = random.Random(0)
     names = rng.sample(range(1000), 1000)
     lines = ['OPENQASM 2.0; include "qelib1.inc"; qreg q[1000];']

@@ -1,5 +1,6 @@
 """Placement and routing, against Qiskit's reading of the output."""
 
+import itertools
 import json
 import random
 
@@ -9,7 +10,9 @@ import simulation
 from layouts import joined_qubits, routed_distance
 from oracles import density
 from oracles.circuits import HEADER, SEEDS, random_circuit, random_toffolis
-from qiskit.quantum_info import DensityMatrix, partial_trace, random_statevector
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Clifford, DensityMatrix, partial_trace, random_statevector
 from qiskit.transpiler import CouplingMap
 
 import qmlir
@@ -89,6 +92,22 @@ def test_measurements_resets_and_conditions_keep_their_distribution(seed):
     assert density.same_outcomes({key: ends @ rho @ ends.T for key, rho in got.items()}, wanted)
 
 
+@pytest.mark.parametrize(
+    ("coupling", "level"), [("heavy-hex:5", 2), ("grid:7x8", 1), ("ring:50", 0)]
+)
+def test_wide_clifford_circuits_keep_their_tableau(coupling, level):
+    rng, size = random.Random(level), device_of(coupling).size
+    text = f"{HEADER}qreg q[{size}];"
+    for _ in range(40):
+        a, b, c = (f"q[{n}]" for n in rng.sample(range(size), 3))
+        text += f"cx {a},{b}; s {b}; cx {b},{c}; cx {c},{a}; h {a}; swap {a},{b};"
+    circuit, layout = route(text, coupling, level=level, basis="h,s,sdg,x,z,cx")
+    wanted = QuantumCircuit(size).compose(simulation.load_input(text), layout["initial"])
+    origins = dict(zip(layout["final"], layout["initial"], strict=True))
+    wanted.append(PermutationGate([origins[site] for site in range(size)]), range(size))
+    assert Clifford(circuit) == Clifford(wanted)
+
+
 @pytest.mark.parametrize("level", [0, 2, 3])
 def test_clifford_t_stays_in_its_basis(level):
     text = HEADER + "qreg q[5]; ccx q[0],q[2],q[4]; h q[1]; ccx q[1],q[4],q[3]; cx q[3],q[0];"
@@ -105,7 +124,7 @@ def test_heavy_hex_is_numbered_as_in_qiskit(distance):
 
 def test_a_perfect_embedding_needs_no_swaps():
     order = random.Random(1).sample(range(40), 40)
-    gates = "".join(f"cz q[{a}],q[{b}];" for a, b in zip(order, order[1:], strict=False))
+    gates = "".join(f"cz q[{a}],q[{b}];" for a, b in itertools.pairwise(order))
     circuit, layout = route(f"{HEADER}qreg q[40];{gates}", "heavy-hex:5", basis="u,cz")
     assert entangling(circuit) == 39
     assert layout["initial"] == layout["final"]
@@ -211,6 +230,18 @@ def test_check_and_verify_use_the_layouts():
     assert qmlir.compile(routed, coupling="line:9", level=1, verify=True).verdict
 
 
+def test_check_binds_the_inputs_of_either_program():
+    head = 'OPENQASM 3.0; include "stdgates.inc"; '
+    open_, fixed = (
+        qmlir.loads(f"{head}{a} qubit q; rx({b}) q;")
+        for a, b in [("input float t;", "t"), ("", 0.5)]
+    )
+    assert qmlir.check(open_, fixed, args={"t": 0.5})
+    assert qmlir.check(open_, fixed, args={"t": 0.6}).equivalent is False
+    with pytest.raises(qmlir.UsageError, match="no input 'u'"):
+        qmlir.check(open_, fixed, args={"u": 1})
+
+
 CHAIN = HEADER + "qreg q[4];\ncx q[0],q[1];\ncx q[1],q[2];\ncx q[2],q[3];\n"
 
 
@@ -249,5 +280,5 @@ def test_a_device_comes_from_a_file(tmp_path):
     path.write_text(json.dumps(TREE))
     check_route(CHAIN, path)
     path.write_text("[[0, 1],\n [1 2]]")
-    with pytest.raises(qmlir.InputError, match="device.json:2:5"):
+    with pytest.raises(qmlir.InputError, match=r"device\.json:2:5"):
         route(CHAIN, path)

@@ -18,6 +18,7 @@ from .device import Device, qubit_numbers
 
 _PHASE_FORM = ("h", "x", "p", "rz", "cx", "swap")
 """The router rewrites CX and phase gates, and takes swaps as changes of layout."""
+_MAX_RIVAL_GATES = 5000
 _FLATTEN = "flatten{keep-loops=true}"
 
 
@@ -119,8 +120,8 @@ def _retarget(
         yield from _rewrite("lower", basis, options)
 
 
-def _entangling(program: Program) -> int:
-    return int(program._export("routing-cost"))
+def _entangling(program: Program) -> float:
+    return int(program._export("routing-cost")) / 100
 
 
 def _try_rival(program: Program, rival: Program, first: Iterable[str], then: list[str]) -> None:
@@ -142,22 +143,23 @@ def map_to_device(
     """Yield passes. Each has to be run on `program` before the next is asked for."""
     basis = [name for name in basis if _width(name) <= 2] or basis
     routing_basis = _routing_basis(program, basis, options.level, device)
-    mapping = ["sink-measurements", _route(device, options)]
-    mapping += _retarget(options, routing_basis, basis, device)
+    mapping = [_route(device, options), *_retarget(options, routing_basis, basis, device)]
     if not target.needs_gate_list:
         yield from inline(program)
 
     # Resynthesis knows nothing of the device, and may scatter gates that suited it.
-    has_rival = options.level >= 2 and not _is_discrete(basis)
-    rival = program._copy() if has_rival else None
+    rival = program._copy() if options.level >= 2 and not _is_discrete(basis) else None
     yield from _optimize(program, options, routing_basis, target)
-    yield from mapping
-    if rival is not None:
+    ideal = _entangling(program)
+    # Swaps must not pass through a measured qubit, and final measurements stay last.
+    sink = ["sink-measurements"] if "q.measure" in program._operations() else []
+    yield from sink + mapping
+    is_small = ideal <= _MAX_RIVAL_GATES or options.level == 3
+    if rival is not None and is_small and _entangling(program) > ideal:
         gentle = _optimize(rival, options._replace(level=1), routing_basis, target)
-        yield (
-            "route-without-resynthesis",
-            functools.partial(_try_rival, program, rival, gentle, mapping),
-        )
-    yield "sink-measurements"
+        attempt = functools.partial(_try_rival, program, rival, gentle, sink + mapping)
+        yield "route-without-resynthesis", attempt
+    if sink:
+        yield from (*sink, "hoist-stores")
     if target.takes_states:
         yield "convert-mem-to-val"

@@ -84,7 +84,7 @@ class _Listing:
         entry, ports = gathered_entry(program, reuses=False)
         self.steps: list[_Step] = []
         self.stores: dict[str, Any] = {}
-        """For each bit of a register, the outcome that it ends as, or the store of another value."""
+        """For each bit of a register, its last outcome, or the store of another value."""
         self._values: dict[Any, Any] = {}
         self._registers: dict[Any, str] = {}
         body, *others = entry.regions[0].blocks

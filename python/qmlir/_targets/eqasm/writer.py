@@ -260,7 +260,8 @@ class Writer:
         *body, terminator = operations(block)
         for op in body:
             self._op = op
-            self._operation(op, *op.name.split(".", 1), list(op.operands))
+            dialect, _, name = op.name.partition(".")
+            self._operation(op, dialect, name, list(op.operands))
             self._release(self._endings.get(op, ()))
         self._depth -= 1
         self._op = terminator
