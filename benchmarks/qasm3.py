@@ -31,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--full", action="store_true", help="a million gates, the best of 3 runs")
     full = parser.parse_args().full
-    gates, few, repeats = (1_000_000, 50_000, 3) if full else (200_000, 5_000, 1)
+    gates, few, repeats = (1_000_000, 5_000, 3) if full else (200_000, 2_000, 1)
     with tempfile.TemporaryDirectory() as folder:
         old, new, output = (Path(folder, f"{name}.qasm") for name in ("old", "new", "output"))
 

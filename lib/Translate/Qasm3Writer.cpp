@@ -213,7 +213,7 @@ void BodyWriter::declareEntry() {
 std::string BodyWriter::finishEntry() {
   std::string outputs;
   for (const auto &[type, name] : prints)
-    outputs += "output " + type + " " + name + ";\n";
+    outputs += (Twine("output ") + type + " " + name + ";\n").str();
   for (auto [i, type] : llvm::enumerate(function.getResultTypes()))
     outputs += "output " + typeName(type) + " " +
                file.portNames[function.getNumArguments() + i] + ";\n";
@@ -278,7 +278,7 @@ std::string BodyWriter::declareParameters(ArrayRef<int64_t> sizes) {
       angles.push_back(argument);
     }
     (inGate() && isQubit(type) ? qubits : parameters)
-        .push_back(inGate() ? name : declared + " " + name);
+        .push_back(inGate() ? name : (Twine(declared) + " " + name).str());
   }
   if (!inGate())
     return "def " + routine->name + "(" + llvm::join(parameters, ", ");

@@ -31,7 +31,7 @@ llvm::ArrayRef<double> phaseFactors(GateKind kind) {
 /// Definitions for version 3 that avoid the gates whose phase Qiskit and the
 /// specification disagree on. Qiskit binds parameters in alphabetical order.
 static Definition agreedDefinition(GateKind kind) {
-  auto step = [](GateKind gate, std::vector<std::string_view> angles) {
+  auto step = [](GateKind gate, llvm::ArrayRef<std::string_view> angles) {
     Step made = {gate, {0, 1}, {}};
     made.operands.resize(info(gate).numQubits);
     for (std::string_view text : angles)

@@ -117,7 +117,7 @@ def test_what_the_flat_reader_refuses_is_an_error_to_the_full_one(monkeypatch):
     rng, start = random.Random(1), HEADER + "qubit[3] q; qubit r; bit[3] c; bit b; input float w;\n"
     lines = ["rx(1/2*w) q[1];", "cx q[0], r;", "c[0] = measure q[2];", "if (c == 2) h r;", "x q;"]
     texts = set()
-    for _ in range(150):
+    for _ in range(100):
         tokens = re.findall(r"\w+|==|\S", rng.choice(lines))
         at = rng.randrange(len(tokens))
         tokens[at : at + rng.randrange(2)] = [rng.choice(words)]

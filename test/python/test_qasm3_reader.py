@@ -80,7 +80,6 @@ PROGRAMS = {
     "recursion": ("""def f(int n) -> int { if (n < 2) return 1; return n * f(n - 1); }
         int r = f(5);""", "120"),
     "end": ("int a = 1; for int i in [0:5] { a += 1; if (i == 1) end; } int b = 7;", "3 0"),
-    "many exits": ("int n; " + "n += 1; if (n == 280) end; " * 300, "280"),
     "end in a subroutine": ("""def g(int n) -> bit { if (n == 2) end; return 1; }
         def f(int n) -> bit { return g(n); }
         bit[4] c; int i; while (f(i)) { c[i] = f(i + 1); i += 1; } c[3] = 1;""", "0001"),
@@ -113,6 +112,12 @@ PROGRAMS = {
 def test_programs(name):
     text, expected = PROGRAMS[name]
     assert [output(program) for program in versions(text)] == [expected] * 3
+
+
+def test_more_exits_than_the_limit_on_nesting():
+    with qmlir.limits(nesting=8):
+        program = qmlir.loads(HEADER + "int n; " + "n += 1; if (n == 45) end; " * 50)
+    assert output(program) == "45"
 
 
 def test_inputs():
