@@ -1,6 +1,6 @@
 """Routing against Qiskit's: CZ count, depth and time, and how the time grows.
 
-python benchmarks/routing.py CORPUS [--full] [--check]
+python benchmarks/routing.py CORPUS [--check] [--devices] [--full]
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import functools
 import random
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -88,36 +88,50 @@ def against_baseline(corpus: Path, checks: bool) -> None:
         print(f"| {folder} | {len(pairs)} | {ratio:.3f} | {tally} | {simulated} |")
 
 
-def side_by_side(paths: list[Path], device: str) -> str:
-    """The router's own share compares with Qiskit's level 3 on what qmlir has optimized."""
-    counts, depths, shares, times = [], [], [], []
-    for path in paths:
+def compare_times(paths: list[Path], device: str) -> list[str]:
+    times = []
+    # The first call of each loads its modules.
+    for path in [paths[0], *paths]:
         program, circuit = qmlir.load(path), simulation.load_input(path.read_text())
-        result, seconds = timed(ours, program, coupling=device)
-        times.append((seconds, timed(theirs, circuit, device, 2)[1]))
-        routed, peer = as_circuit(result), theirs(circuit, device, 3)
+        times.append(
+            (timed(ours, program, coupling=device)[1], timed(theirs, circuit, device, 2)[1])
+        )
+    ratio = statistics.geometric_mean(a / b for a, b in times[1:])
+    return [f"{ratio:.2f}", *(f"{sum(side):.2f} s" for side in zip(*times[1:], strict=True))]
+
+
+def compare_sizes(paths: list[Path], device: str) -> list[str]:
+    """The router's own share compares with Qiskit's level 3 on what qmlir has optimized."""
+    counts, depths, shares = [], [], []
+    for path in paths:
+        routed = as_circuit(ours(path, coupling=device))
+        peer = theirs(simulation.load_input(path.read_text()), device, 3)
         counts.append((count_cz(routed), count_cz(peer)))
         depths.append((routed.depth(), peer.depth()))
-        shares.append((count_cz(routed), count_cz(theirs(as_circuit(ours(program)), device, 3))))
-    ratios = [geometric_mean_ratio(pairs) for pairs in (counts, depths, shares)]
-    ratios.append(statistics.geometric_mean(a / b for a, b in times))
-    totals = (f"{sum(side):.2f} s" for side in zip(*times, strict=True))
-    return " | ".join([str(len(paths)), *(f"{ratio:.3f}" for ratio in ratios), *totals])
+        shares.append((count_cz(routed), count_cz(theirs(as_circuit(ours(path)), device, 3))))
+    return [f"{geometric_mean_ratio(pairs):.3f}" for pairs in (counts, depths, shares)]
 
 
-def compare_devices(corpus: Path, is_full: bool) -> None:
+def show_table(
+    files: list[Path],
+    devices: Iterable[str],
+    columns: str,
+    compare: Callable[[list[Path], str], list[str]],
+) -> None:
+    print(f"\n| Device | Set | Files | {columns} |\n" + "| --- " * 6 + "|")
+    for device in devices:
+        for folder in SETS:
+            paths = [path for path in files if path.parent.name == folder]
+            cells = " | ".join(compare(paths, device))
+            print(f"| {device} | {folder} | {len(paths)} | {cells} |", flush=True)
+
+
+def chosen_files(corpus: Path, is_full: bool) -> list[Path]:
+    """A sample is every fourth file, without those over which Qiskit takes longest."""
     rows = baseline(corpus, "routed")
     if not is_full:
         rows = [row for row in rows if int(row["qiskit_O3_cz"]) < 1000 and "cc_" not in row["file"]]
-        rows = rows[::4]
-    head = "Device | Set | Files | CZ | Depth | Router alone | Time | qmlir | Qiskit level 2"
-    print(f"\n| {head} |\n" + "| --- " * 9 + "|")
-    for device in DEVICES:
-        # The first call of each loads its modules.
-        side_by_side([corpus / rows[0]["file"]], device)
-        for folder in SETS:
-            paths = [corpus / row["file"] for row in rows if row["file"].startswith(f"{folder}/")]
-            print(f"| {device} | {folder} | {side_by_side(paths, device)} |", flush=True)
+    return [corpus / row["file"] for row in rows[:: 1 if is_full else 4]]
 
 
 def scattered_circuit(gates: int) -> qmlir.Program:
@@ -157,9 +171,15 @@ def main() -> None:
     parser.add_argument(
         "--check", action="store_true", help="check edges, and simulate small outputs"
     )
+    parser.add_argument(
+        "--devices", action="store_true", help="run Qiskit's level 3 on three devices, for minutes"
+    )
     arguments = parser.parse_args()
     against_baseline(arguments.corpus, arguments.check)
-    compare_devices(arguments.corpus, arguments.full)
+    files = chosen_files(arguments.corpus, arguments.full)
+    show_table(files, ["heavy-hex:7"], "Time | qmlir | Qiskit level 2", compare_times)
+    if arguments.devices:
+        show_table(files, DEVICES, "CZ | Depth | Router alone", compare_sizes)
     show_growth()
 
 

@@ -21,7 +21,7 @@ std::vector<Move> sortTokens(std::vector<Site> goals, const Device &device) {
     std::swap(goals[a], goals[b]);
   };
   std::vector<Site> pending;
-  for (Site site = 0; site < goals.size(); ++site)
+  for (Site site = 0; site < device.size(); ++site)
     if (goals[site] != site)
       pending.push_back(site);
   while (!pending.empty()) {
@@ -273,7 +273,7 @@ void appendReturn(Plan &plan, const Device &device) {
   std::reverse(back.begin(), back.end());
   if (std::vector<Move> direct = sortTokens(goals, device);
       direct.size() < back.size())
-    back = direct;
+    back = std::move(direct);
   plan.moves.insert(plan.moves.end(), back.begin(), back.end());
 }
 

@@ -35,7 +35,7 @@ public:
   /// Links to unavailable sites are left out, and so are repeated ones.
   Device(std::vector<SiteInfo> sites, const std::vector<Link> &links);
 
-  unsigned size() const { return sites.size(); }
+  Site size() const { return sites.size(); }
   const SiteInfo &operator[](Site site) const { return sites[site]; }
   const std::vector<Site> &neighbours(Site site) const { return around[site]; }
   bool hasErrors() const { return isNoisy; }
