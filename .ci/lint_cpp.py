@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = [ROOT / name for name in ("include", "lib", "python", "tools", "test")]
+FOLDERS = [ROOT / name for name in ("examples", "include", "lib", "python", "tools", "test")]
 BUILD = ROOT / "build" / "wheel"
 KEPT_FLAGS = ("-D", "-U", "-I", "-std", "-fno-exceptions", "-fno-rtti", "-fexceptions", "-frtti")
 

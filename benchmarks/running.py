@@ -16,6 +16,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+import speed
+
 import qmlir
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -29,14 +31,11 @@ simulator.run(QuantumCircuit.from_qasm_file(sys.argv[1]), shots=1024).result().g
 """
 
 
-def timed(*words: object) -> tuple[float, float]:
-    """Return the seconds and the peak megabytes of a process."""
-    start = time.perf_counter()
-    child = subprocess.Popen(list(map(str, words)), stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
+def timed(*words: object, repeats: int = 1) -> speed.Usage:
+    usage = speed.measure(list(map(str, words)), repeats)
+    if usage is None:
         raise SystemExit(f"{words} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return usage
 
 
 def qasmbench(corpus: Path, sizes: range) -> list[tuple[Path, int]]:
@@ -56,9 +55,9 @@ def simulate(corpus: Path) -> None:
     for path, qubits in qasmbench(corpus, range(22, 28)):
         peer = timed(sys.executable, "-c", AER, path)
         own = [timed("qmlir", "run", path, "--backend", name) for name in ("auto", "statevector")]
-        factors.append([peer[0] / seconds for seconds, _ in own])
-        cells = [f"{seconds:.2f} s, {megabytes:,.0f} MB" for seconds, megabytes in (peer, *own)]
-        print(f"| {path.stem} | {2**qubits >> 16:,} MB | {' | '.join(cells)} |")
+        factors.append([peer.seconds / usage.seconds for usage in own])
+        cells = [f"{usage.seconds:.2f} s, {usage.megabytes:,.0f} MB" for usage in (peer, *own)]
+        print(f"| {path.stem} | {16 * 2**qubits / 1e6:,.0f} MB | {' | '.join(cells)} |")
     means = (
         f"**{statistics.geometric_mean(column):.1f}x**" for column in zip(*factors, strict=True)
     )
@@ -72,11 +71,13 @@ def qir(corpus: Path) -> None:
         out, part = Path(folder) / "out.ll", Path(folder) / "part.qasm"
         for count in (20_000, 200_000, 800_000):
             part.write_text("".join(lines[:4] + (lines[4:] * 4)[:count]) + "measure q -> c;\n")
-            seconds, _ = timed("qmlir", "compile", part, "--emit", "qir-base", "-o", out)
-            running, _ = timed("qmlir", "run", part)
+            seconds = timed("qmlir", "compile", part, "-q", "--emit=qir-base", "-o", out).seconds
+            running = timed("qmlir", "run", part).seconds
             print(f"{count:,} gates: qir-base {seconds:.2f} s, run {running:.2f} s")
             if count == 200_000 and shutil.which("mqt-cc"):
-                print(f"  mqt-cc {timed('mqt-cc', part, '--emit=qir-base', '-o', out)[0]:.1f} s")
+                print(
+                    f"  mqt-cc {timed('mqt-cc', part, '--emit=qir-base', '-o', out).seconds:.1f} s"
+                )
 
 
 def _shor_in_qiskit(modulus: int, base: int) -> Any:
@@ -134,7 +135,7 @@ def _shor_in_qiskit(modulus: int, base: int) -> Any:
 def shor(_: Path) -> None:
     for n, more in ((64, ()), (2048, ("--bound",))):
         words = "qmlir", "count", SHOR, "--arg", f"N={2**n - 1}", "--arg", "a=2", *more
-        print(f"n = {n} {' '.join(more)}: {min(timed(*words)[0] for _ in range(3)):.2f} s")
+        print(f"n = {n} {' '.join(more)}: {timed(*words, repeats=3).seconds:.2f} s")
     for n in (8, 16, 32, 64, 128):
         ratios = []
         for modulus in (2**n - 1, 2 ** (n - 1) + pow(3, 5 * n, 2 ** (n - 1))):

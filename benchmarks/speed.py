@@ -41,7 +41,7 @@ def measure(command: list[str], repeats: int) -> Usage | None:
 
 
 def qmlir_command(path: Path, output: Path, level: int, basis: str = "u,cx") -> list[str]:
-    return ["qmlir", "compile", str(path), f"-O{level}", "--basis", basis, "-o", str(output)]
+    return ["qmlir", "compile", str(path), "-q", f"-O{level}", "--basis", basis, "-o", str(output)]
 
 
 def qiskit_command(path: Path, output: Path) -> list[str]:

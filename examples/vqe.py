@@ -17,7 +17,7 @@ input array[float[64], 12] angles;
 qubit[3] q;
 for int layer in [0:3] {
   for int i in [0:2] { ry(angles[3 * layer + i]) q[i]; }
-  for int i in [0:1] { cz q[i], q[i + 1]; }
+  for int i in [0:1] { cx q[i], q[i + 1]; }
 }
 """
 PAULIS = {"I": np.eye(2), "X": np.array([[0, 1], [1, 0]]), "Z": np.diag([1, -1])}

@@ -82,10 +82,10 @@ set(objects $<TARGET_OBJECTS:QmlirRuntimeObjects> $<TARGET_OBJECTS:QmlirGates>)
 add_library(QmlirRuntime SHARED ${objects})
 target_link_libraries(QmlirRuntime PRIVATE Threads::Threads)
 add_library(qmlir_runtime STATIC ${objects})
-set(headers Backend.h Runtime.h)
-list(TRANSFORM headers PREPEND ${PROJECT_SOURCE_DIR}/include/qmlir/Runtime/)
-foreach(header IN LISTS headers)
-  configure_file(${header} ${QMLIR_PACKAGE_DIR}/_runtime_files/ COPYONLY)
+foreach(name Backend.h Runtime.h)
+  set(header ${PROJECT_SOURCE_DIR}/include/qmlir/Runtime/${name})
+  configure_file(${header} ${QMLIR_PACKAGE_DIR}/_runtime_files/${name} COPYONLY)
+  install(FILES ${header} DESTINATION qmlir/_runtime_files COMPONENT QmlirPackage)
 endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS Codegen/*.cpp)
@@ -106,4 +106,3 @@ set_target_properties(QmlirCodegen QmlirRuntime qmlir_runtime PROPERTIES
 install(TARGETS QmlirCodegen QmlirRuntime qmlir_runtime
   LIBRARY DESTINATION qmlir/_mlir_libs COMPONENT QmlirPackage
   ARCHIVE DESTINATION qmlir/_runtime_files COMPONENT QmlirPackage)
-install(FILES ${headers} DESTINATION qmlir/_runtime_files COMPONENT QmlirPackage)

@@ -51,15 +51,6 @@ def Route : QuantumPass<"route"> {
   ];
 }
 
-def HoistStores : QuantumPass<"hoist-stores"> {
-  let summary = "Store each measurement's result at once";
-  let description = [{
-    In the entry circuit, moves a store to a classical register back to its
-    measurement, unless something between them uses that bit. This undoes what
-    `sink-measurements` does to the stores of measurements that have to stay.
-  }];
-}
-
 def OrientGates : QuantumPass<"orient-gates"> {
   let summary = "Turn the two-qubit gates of a routed program along their links";
   let description = [{

@@ -29,7 +29,7 @@ with builder.for_(math.floor(math.pi / 4 * math.sqrt(2**6))):
 builder.measure(a, builder.bits(3, "first"))
 builder.measure(b, builder.bits(3, "second"))
 
-counts = qmlir.run(builder.build(), shots=100, seed=1, backend="sparse").counts
+counts = qmlir.run(builder.build(), shots=100, seed=1).counts
 key = max(counts, key=counts.__getitem__)
 second, first = (int(bits, 2) for bits in key.split())
 print(f"35 = {first} * {second} in {counts[key]} of 100 shots")

@@ -198,11 +198,11 @@ Places::findOverlap(ArrayRef<Id> ids) const {
 //===----------------------------------------------------------------------===//
 
 /// A value that the walk has given no place is a root.
-Places::Entry Places::entry(Value value) {
+Places::Id Places::of(Value value) {
   if (auto it = entries.find(value); it != entries.end())
     return it->second;
   std::optional<int64_t> size = staticSize(value.getType());
-  Entry root = {addRoot(value, size ? *size : indices.unknownFor(value)), true};
+  Id root = addRoot(value, size ? *size : indices.unknownFor(value));
   entries[value] = root;
   return root;
 }
@@ -226,27 +226,26 @@ void Places::visitJoin(Value value) {
     for (OpOperand *operand : incomingOperands(value))
       if (!source && entries.contains(operand->get()))
         source = operand->get();
-  Entry found = entry(source ? source : value);
+  Id found = of(source ? source : value);
   entries[value] = found;
 }
 
 void Places::visitSplit(Operation *op) {
   auto split = cast<qs::SplitOp>(op);
-  Entry whole = entry(split.getReg());
-  bool isStatic = whole.isStatic && split.getIndices().empty();
+  Id whole = of(split.getReg());
   Index at = indices.of(cast<IndexedOp>(op).getMixedIndices()[0]);
-  Id lower = slice(whole.place, 0, at, 1);
-  Id upper = slice(whole.place, at, sizeOf(whole.place) - at, 1);
-  for (const Seam &seam : seams.lookup(whole.place))
+  Id lower = slice(whole, 0, at, 1);
+  Id upper = slice(whole, at, sizeOf(whole) - at, 1);
+  for (const Seam &seam : seams.lookup(whole))
     if (at == sizeOf(seam.lower) ||
         (seam.lowerSize && at.asConstant() == seam.lowerSize))
       std::tie(lower, upper) = std::pair(seam.lower, seam.upper);
-  entries[split.getLower()] = {lower, isStatic};
-  entries[split.getUpper()] = {upper, isStatic};
+  entries[split.getLower()] = lower;
+  entries[split.getUpper()] = upper;
 }
 
 void Places::visit(Operation *op) {
-  auto set = [&](unsigned result, Entry found) {
+  auto set = [&](unsigned result, Id found) {
     entries[op->getResult(result)] = found;
   };
   if (op->getNumRegions() != 0) {
@@ -267,34 +266,32 @@ void Places::visit(Operation *op) {
     unsigned next = 0;
     for (Value operand : op->getOperands())
       if (isState(operand.getType()) && next < op->getNumResults())
-        set(next++, entry(operand));
+        set(next++, of(operand));
   } else if (isa<q::CastOp, qs::CastOp, qs::CombineOp>(op)) {
-    set(0, entry(op->getOperand(0)));
+    set(0, of(op->getOperand(0)));
   } else if (isa<qs::SplitOp>(op)) {
     visitSplit(op);
   } else if (auto indexed = dyn_cast<IndexedOp>(op)) {
-    Entry whole = entry(op->getOperand(0));
-    set(0, whole);
+    set(0, of(op->getOperand(0)));
     set(op->getNumResults() - 1,
-        {part(op->getOperand(0), indexed.getMixedIndices()),
-         whole.isStatic && indexed.getIndicesMutable().empty()});
+        part(op->getOperand(0), indexed.getMixedIndices()));
   } else if (isa<q::ConcatOp, qs::ConcatOp>(op)) {
-    Entry lower = entry(op->getOperand(0));
-    Entry upper = entry(op->getOperand(1));
-    Id both = concat(lower.place, upper.place);
-    set(0, {both, lower.isStatic && upper.isStatic});
+    Id lower = of(op->getOperand(0));
+    Id upper = of(op->getOperand(1));
+    Id both = concat(lower, upper);
+    set(0, both);
     auto &known = seams[both];
     std::optional<int64_t> size = staticSize(op->getOperand(0).getType());
     if (llvm::none_of(known, [&](const Seam &seam) {
-          return seam.lower == lower.place && seam.lowerSize == size;
+          return seam.lower == lower && seam.lowerSize == size;
         }))
-      known.push_back({size, lower.place, upper.place});
+      known.push_back({size, lower, upper});
   } else if (isa<q::AllocOp, qs::AllocOp>(op) && op->getNumOperands() == 1) {
-    set(0, {addRoot(op->getResult(0), indices.of(op->getOperand(0))), true});
+    set(0, addRoot(op->getResult(0), indices.of(op->getOperand(0))));
   }
   for (Value result : op->getResults())
     if (isQuantum(result.getType()))
-      entry(result);
+      of(result);
 }
 
 } // namespace qmlir

@@ -1,5 +1,6 @@
-// Walks the entry block backwards. Gates stay where they are, and so does
-// whatever a later operation that stays depends on. The rest moves to the end.
+// Gates stay where they are, and so does whatever a later operation that stays
+// depends on. The other measurements move to the end of the entry block, with
+// whatever depends on them.
 
 #include "Passes.h"
 
@@ -84,6 +85,44 @@ private:
   bool hasUnknown = false;
 };
 
+template <typename... Ops>
+bool holds(Operation &root) {
+  return root
+      .walk([](Operation *op) {
+        return isa<Ops...>(op) ? WalkResult::interrupt()
+                               : WalkResult::advance();
+      })
+      .wasInterrupted();
+}
+
+bool hasOutput(Operation &op) { return holds<q::PrintOp, CallOpInterface>(op); }
+
+/// The operations that no later gate depends on, from the last to the first.
+SmallVector<Operation *> findMovable(Block &block, bool movesFrees) {
+  SmallVector<Operation *> movable;
+  Footprint later;
+  DenseSet<Value> needed;
+  bool hasLaterOutput = false;
+  bool hasLaterGate = false;
+  for (Operation &op : llvm::reverse(block.without_terminator())) {
+    bool isGate =
+        holds<GateOp, q::CallOp, q::ApplyOp, q::BarrierOp, q::AllocOp>(op) ||
+        (hasLaterGate && !movesFrees && holds<q::FreeOp>(op));
+    if (!isGate && !(hasLaterOutput && hasOutput(op)) && !later.meets(&op) &&
+        llvm::none_of(op.getResults(),
+                      [&](Value value) { return needed.contains(value); })) {
+      movable.push_back(&op);
+      continue;
+    }
+    hasLaterGate |= isGate && op.getNumOperands() + op.getNumRegions() != 0;
+    hasLaterOutput |= hasOutput(op);
+    later.add(&op);
+    op.walk(
+        [&](Operation *inner) { needed.insert_range(inner->getOperands()); });
+  }
+  return movable;
+}
+
 struct SinkMeasurementsPass : impl::SinkMeasurementsBase<SinkMeasurementsPass> {
   using Base::Base;
 
@@ -92,32 +131,25 @@ struct SinkMeasurementsPass : impl::SinkMeasurementsBase<SinkMeasurementsPass> {
     if (!entry || !isa<q::CircuitOp>(entry) ||
         !entry.getFunctionBody().hasOneBlock())
       return;
-    Footprint later;
-    DenseSet<Value> needed;
-    bool hasLaterOutput = false;
-    bool hasLaterGate = false;
-    Operation *first = entry.front().getTerminator();
-    for (Operation &op : llvm::make_early_inc_range(
-             llvm::reverse(entry.front().without_terminator()))) {
-      bool isGate = false;
-      bool hasOutput = false;
-      op.walk([&](Operation *inner) {
-        isGate |= isa<GateOp, q::CallOp, q::ApplyOp, q::BarrierOp, q::AllocOp>(
-                      inner) ||
-                  (isa<q::FreeOp>(inner) && hasLaterGate && !frees);
-        hasOutput |= isa<q::PrintOp, CallOpInterface>(inner);
+    Footprint moved;
+    DenseSet<Value> movedValues;
+    bool hasMovedOutput = false;
+    SmallVector<Operation *> movable = findMovable(entry.front(), frees);
+    for (Operation *op : llvm::reverse(movable)) {
+      bool moves =
+          holds<q::MeasureOp, q::MeasureAllOp, q::ResetOp, q::FreeOp>(*op) ||
+          (hasMovedOutput && hasOutput(*op)) || moved.meets(op);
+      op->walk([&](Operation *inner) {
+        moves |= llvm::any_of(inner->getOperands(), [&](Value value) {
+          return movedValues.contains(value);
+        });
       });
-      if (!isGate && !(hasOutput && hasLaterOutput) && !later.meets(&op) &&
-          llvm::none_of(op.getResults(),
-                        [&](Value value) { return needed.contains(value); })) {
-        op.moveBefore(std::exchange(first, &op));
+      if (!moves)
         continue;
-      }
-      hasLaterGate |= isGate && op.getNumOperands() + op.getNumRegions() != 0;
-      hasLaterOutput |= hasOutput;
-      later.add(&op);
-      op.walk(
-          [&](Operation *inner) { needed.insert_range(inner->getOperands()); });
+      op->moveBefore(entry.front().getTerminator());
+      moved.add(op);
+      movedValues.insert_range(op->getResults());
+      hasMovedOutput |= hasOutput(*op);
     }
   }
 };

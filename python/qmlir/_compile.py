@@ -10,6 +10,7 @@ from typing import Any
 from ._basis import parse_basis
 from ._errors import CompileError, UsageError, VerificationError
 from ._frontends import load
+from ._layouts import layout_of
 from ._options import DEFAULTS, Options
 from ._pipelines import pipeline
 from ._program import Program
@@ -42,15 +43,6 @@ def _error_sum(program: Program, name: str) -> float:
     return float(attributes[name].value) if name in attributes else 0.0
 
 
-def layout_of(program: Program) -> dict[str, list[int]] | None:
-    """Return the physical qubit of each qubit of a routed program, at its start and its end."""
-    attributes = program._module.operation.attributes
-    names = {side: f"q.{side}_layout" for side in ("initial", "final")}
-    if not all(name in attributes for name in names.values()):
-        return None
-    return {side: list(attributes[name]) for side, name in names.items()}
-
-
 def _passes(program: Program, options: Options) -> Iterable[Pass]:
     """Check the basis and the device. The passes are chosen one by one, as they are run."""
     target = target_named(program._format)
@@ -65,6 +57,10 @@ def _passes(program: Program, options: Options) -> Iterable[Pass]:
 
         device = device_of(options.coupling)
     basis = parse_basis(names, program)
+    if ("ports" in program._details or not program._is_flat) and "q.rccx" in program._operations():
+        from ._frontends.verilog.toffoli import choose_toffolis
+
+        choose_toffolis(program, basis)
     if device is not None:
         from ._mapping.steps import map_to_device
 

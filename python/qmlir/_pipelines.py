@@ -11,8 +11,6 @@ from ._synthesis import decompose_controls, lower_modifiers
 from ._targets.target import Target
 
 _CONTROL_FLOW = {"scf.for", "scf.while", "scf.if", "scf.index_switch", "q.call", "qs.call"}
-_FIXED_ANGLE_FORMATS = {"eqasm", "qir-adaptive"}
-"""These have loops, but their hardware need not compute angles."""
 
 
 def _has_angles(basis: Sequence[str]) -> bool:
@@ -106,7 +104,7 @@ def pipeline(
     if keeps_structure:
         yield from normalize(program)
         if level:
-            sums = _has_angles(basis) and program._format not in _FIXED_ANGLE_FORMATS
+            sums = _has_angles(basis) and target.computes_angles
             loops = f"loop-boundary={loop_boundary and level >= 2} run-time-angles={sums}".lower()
             yield from _optimize_structure(program, level, loops)
         elif not keeps_modifiers:

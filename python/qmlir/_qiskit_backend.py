@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ._compile import compile_in_place, layout_of
+from ._compile import compile_in_place
 from ._errors import RunError, UsageError
+from ._layouts import layout_of
 from ._mapping.backend import target_of
 from ._options import Options
 from ._program import Program

@@ -110,3 +110,16 @@ def test_a_wrong_result_is_refused(monkeypatch):
     monkeypatch.setattr(_compile, "pipeline", lambda *_: ["convert-mem-to-val", "drop-unmeasured"])
     with pytest.raises(qmlir.VerificationError, match="not equivalent"):
         qmlir.compile(qmlir.loads(HEADER + "qreg q[1]; h q[0];"), verify=True)
+
+
+@pytest.mark.parametrize("result", ["M(q)", "M(q[1])"])
+def test_printed_measurements_are_compared(result):
+    def program(gates):
+        text = f"import std; qbit q[2]; procedure main() {{ {gates} print {result}; }}"
+        return qmlir.loads(text, "isq")
+
+    bell = program("H(q[0]); CNOT(q[0], q[1]);")
+    assert qmlir.check(bell, program("H(q[0]); H(q[1]); CZ(q[0], q[1]); H(q[1]);"))
+    assert qmlir.check(bell, program("H(q[0]);")).equivalent is False
+    assert qmlir.compile(bell, basis="u,cz", verify=True).verdict
+    assert qmlir.check(bell, qmlir.loads(bell.emit("qasm3"))).equivalent is not False

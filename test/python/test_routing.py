@@ -230,6 +230,15 @@ def test_check_and_verify_use_the_layouts():
     assert qmlir.compile(routed, coupling="line:9", level=1, verify=True).verdict
 
 
+@pytest.mark.parametrize("format", ["qasm2", "qasm3"])
+def test_openqasm_carries_the_layouts(format):
+    source = qmlir.loads(random_toffolis(5, qubits=5))
+    text = qmlir.compile(source, coupling="grid:3x3", initial_layout=[0, 8, 2, 6, 5]).emit(format)
+    assert qmlir.check(source, qmlir.loads(text))
+    wrong = text.replace("layout: initial 0,8,", "layout: initial 8,0,")
+    assert qmlir.check(source, qmlir.loads(wrong)).equivalent is False
+
+
 def test_check_binds_the_inputs_of_either_program():
     head = 'OPENQASM 3.0; include "stdgates.inc"; '
     open_, fixed = (

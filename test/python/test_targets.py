@@ -77,11 +77,6 @@ def test_what_can_be_written(text, expected, level):
             "memref.store %m, %c[%zero] : memref<1xi1> scf.if %e { q.x %b }",
             "has been measured into since",
         ),
-        (
-            '%g = q.gate "h" : !q.gate<1> %h = q.pow(0.5) %g : !q.gate<1> '
-            "q.apply %h(%a) : !q.gate<1>",
-            "this modified gate",
-        ),
     ],
 )
 def test_what_cannot_is_refused_with_its_line(text, message):

@@ -42,7 +42,7 @@ def assert_agrees(text, top="top", most=1024, **options):
 
 
 @needs_icarus
-@pytest.mark.parametrize("signs", itertools.product(["", "signed"], repeat=2), ids="-".join)
+@pytest.mark.parametrize("signs", list(itertools.product(["", "signed"], repeat=2)), ids="-".join)
 def test_every_operator(signs):
     binary = "+ - * / % ** & | ^ ~^ << >> <<< >>> < <= > >= == != === !== && ||"
     unary = "+ - ~ ! & | ^ ~& ~| ~^"

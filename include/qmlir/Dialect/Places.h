@@ -19,12 +19,9 @@ public:
 
   explicit Places(mlir::Operation *circuit);
 
-  Id of(mlir::Value value) { return entry(value).place; }
+  Id of(mlir::Value value);
   /// The part of `reg` at one index, or at a start, a size and a step.
   Id part(mlir::Value reg, llvm::ArrayRef<mlir::OpFoldResult> indices);
-
-  /// Whether no index on the way to `value` is an SSA value.
-  bool isStatic(mlir::Value value) { return entry(value).isStatic; }
 
   /// Whether the walk came to `value`, which it does not in unreachable blocks.
   bool isReachable(mlir::Value value) const { return entries.contains(value); }
@@ -60,10 +57,6 @@ private:
     Spans spans;
     llvm::SmallVector<mlir::Value, 1> roots;
   };
-  struct Entry {
-    Id place;
-    bool isStatic;
-  };
   /// A concatenation, to see through the split that undoes it.
   struct Seam {
     std::optional<int64_t> lowerSize;
@@ -74,7 +67,6 @@ private:
   void visit(mlir::Operation *op);
   void visitJoin(mlir::Value value);
   void visitSplit(mlir::Operation *op);
-  Entry entry(mlir::Value value);
   Id addRoot(mlir::Value value, const Index &size);
   Id intern(const Spans &spans);
   Index sizeOf(Id place) const;
@@ -87,7 +79,7 @@ private:
   std::map<Spans, Id> numbers;
   std::map<std::tuple<Id, Index, Index, Index>, Id> strided;
   llvm::DenseMap<Id, llvm::SmallVector<Seam, 1>> seams;
-  llvm::DenseMap<mlir::Value, Entry> entries;
+  llvm::DenseMap<mlir::Value, Id> entries;
   llvm::DenseMap<mlir::Value, mlir::Value> trivialJoins;
 };
 

@@ -7,12 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .._compile import layout_of, private_copy
+from .._compile import private_copy
 from .._errors import CompileError, UsageError
+from .._layouts import layout_of
 from .._program import Program
 from .._sources import Path
 from . import dense, qcec, sparse
-from .gate_list import GateList, Unsupported, gate_list
+from .gate_list import PRINTED, GateList, Unsupported, gate_list
 from .layouts import undo_routing
 from .problem import Problem, line_up
 
@@ -128,6 +129,9 @@ def check(
         except (Unsupported, CompileError) as error:
             why = error.message if isinstance(error, CompileError) else error
             return Verdict(None, f"{program._sources.name} is no plain list of gates: {why}")
+    printed = [sum(name == PRINTED for name, _ in gates.bits) for gates in lists]
+    if printed[0] != printed[1]:
+        return Verdict(None, f"one prints {printed[0]} bits and the other {printed[1]}")
     lists = undo_routing(lists, [layout_of(program) for program in programs])
     problem = line_up(lists[0], lists[1], assume_zero, drop_unmeasured, tolerance)
     return Verdict(False, problem) if isinstance(problem, str) else _decide(problem, timeout)

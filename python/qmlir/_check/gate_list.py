@@ -18,6 +18,8 @@ from .._signature import signature
 
 Label = tuple[str, int]
 """A register's name, and an index into it."""
+PRINTED = "<printed>"
+"""The register of the bits that a program prints."""
 Matrix = NDArray[np.complex128]
 
 
@@ -63,6 +65,10 @@ def _size(kind: Any) -> int:
     if size and not size.isdigit():
         raise Unsupported(f"it has a value of type {kind}")
     return int(size or 1)
+
+
+def _is_printed_number(value: Any) -> bool:
+    return str(value.type) == "i64" and all(use.owner.name == "q.print" for use in value.uses)
 
 
 class _Reader:
@@ -148,10 +154,13 @@ class _Reader:
                     for block in region.blocks:
                         self.read_block(block, (*guards, (inputs[0], holds)))
             case "return" if all(str(value.type) == "i1" for value in op.operands):
-                for bit, place in zip(
-                    inputs, self.declare(self.result.bits, "result", len(inputs)), strict=True
-                ):
-                    self.copy([bit], 1, place, guards)
+                self.output("result", inputs)
+            case "print" if not guards and str(op.operands[0].type) == "i1":
+                self.output(PRINTED, inputs)
+            case "bits_value" if _is_printed_number(op.results[0]):
+                return [self.copy([bit], 1, self.local()[0], guards) for bit in inputs[0][:64]]
+            case "print" if not guards and isinstance(inputs[0], list):
+                self.output(PRINTED, inputs[0])
             case "barrier" | "free" | "scf.yield" | "memref.dealloc":
                 pass
             case "call":
@@ -159,6 +168,10 @@ class _Reader:
             case _:
                 raise Unsupported(f"it has a '{op.name}'")
         return None
+
+    def output(self, name: str, bits: list[int]) -> None:
+        for bit, place in zip(bits, self.declare(self.result.bits, name, len(bits)), strict=True):
+            self.copy([bit], 1, place, ())
 
     def store(self, op: Any, bit: int, place: int, guards: tuple[tuple[int, bool], ...]) -> None:
         """A result that is stored at once and not used again is measured into its place."""

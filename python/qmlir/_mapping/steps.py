@@ -160,6 +160,6 @@ def map_to_device(
         attempt = functools.partial(_try_rival, program, rival, gentle, sink + mapping)
         yield "route-without-resynthesis", attempt
     if sink:
-        yield from (*sink, "hoist-stores")
+        yield from sink
     if target.takes_states:
         yield "convert-mem-to-val"

@@ -10,6 +10,7 @@ import contextlib
 from collections.abc import Iterable, Iterator
 
 from .._errors import CompileError, Error
+from .._layouts import with_comment
 from .._program import Program
 from .target import Target
 
@@ -29,7 +30,7 @@ def _stages(program: Program) -> Iterator[Iterable[str]]:
     yield ["flatten"]
 
 
-def _write(program: Program) -> bytes:
+def _export(program: Program) -> bytes:
     if program._is_flat and not program._has("qs.circuit"):
         with contextlib.suppress(CompileError):
             return program._export("qasm3")
@@ -47,6 +48,10 @@ def _write(program: Program) -> bytes:
             refusal = error
     assert refusal is not None
     raise refusal
+
+
+def _write(program: Program) -> bytes:
+    return with_comment(program, _export(program))
 
 
 TARGET = Target(_write, takes_modifiers=True)

@@ -47,6 +47,7 @@ BASE, ADAPTIVE, FULL = (
         needs_gate_list=profile == "base",
         basis=_GATES,
         options=("bitcode",),
+        computes_angles=profile == "full",
     )
     for profile in _FORMATS
 )

@@ -23,3 +23,5 @@ class Target(NamedTuple):
     is_binary: bool = False
     options: tuple[str, ...] = ()
     """The keywords that `Program.emit` passes on to `write`."""
+    computes_angles: bool = True
+    """Its machines can work out an angle at run time, so a loop of rotations may become one."""

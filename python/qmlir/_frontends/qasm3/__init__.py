@@ -7,6 +7,7 @@ Anything else is parsed by the reference grammar, which is far slower, and read 
 from __future__ import annotations
 
 from ..._errors import InputError
+from ..._layouts import read_comment
 from ..._program import Program
 from ..flat_qasm import read_flat
 from ..source import Frontend, Source
@@ -29,7 +30,7 @@ def _read(source: Source) -> Program:
     if len(source.data) > _LONG and stop.file == source.name and stop.line and stop.column:
         with syntax.deep_stack():
             syntax.check_statement(source, stop.line, stop.column)
-    return program.read(source)
+    return read_comment(program.read(source), source.data)
 
 
 FRONTEND = Frontend(_read, emit="qasm3")

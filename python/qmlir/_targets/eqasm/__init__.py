@@ -18,4 +18,6 @@ def _write(program: Program) -> bytes:
     return Writer(program).text().encode()
 
 
-TARGET = Target(_write, suffixes=(".eqasm",), basis="h,x,y,z,s,sdg,t,tdg,rx,ry,rz,cz")
+TARGET = Target(
+    _write, suffixes=(".eqasm",), basis="h,x,y,z,s,sdg,t,tdg,rx,ry,rz,cz", computes_angles=False
+)
