@@ -13,6 +13,7 @@ example: install
 	qmlir count examples/adder.qasm --basis u,cx
 	qmlir compile examples/adder.qasm --basis u,cx -o build/adder.qasm
 	qmlir count build/adder.qasm
+	qmlir run build/adder.qasm
 
 install: .venv/installed
 
@@ -45,6 +46,6 @@ clean:
 	touch $@
 
 .venv/installed: .venv/tools $(SOURCES)
-	@echo "Building qmlir. The first build takes a few minutes."
+	@echo "Building qmlir. The first build takes about 15 minutes on two cores."
 	$(PIP) install --no-build-isolation --config-settings build-dir=build/wheel .
 	touch $@

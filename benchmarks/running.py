@@ -159,7 +159,7 @@ def shor(_: Path) -> None:
 def check(corpus: Path) -> None:
     """Hold every small file's QIR, counts and amplitudes against the oracles of the tests."""
     subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-k", "test_corpus", "test/python/test_qir.py"],
+        [sys.executable, "-m", "pytest", "-qs", "-k", "test_corpus", "test/python/test_qir.py"],
         cwd=ROOT,
         env=os.environ | {"QMLIR_CORPUS": str(corpus), "QMLIR_WHOLE_CORPUS": "1"},
         check=True,
