@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
-from simulation import State, active_qubits, apply
+from simulation import State, active_qubits, apply, instructions
 
 Layout = Mapping[str, Sequence[int]]
 
@@ -28,21 +28,6 @@ def joined_qubits(
             yield qubits
 
 
-def _steps(
-    circuit: QuantumCircuit, axes: list[Any], places: list[int], bits: dict[int, int]
-) -> Iterator[tuple[Any, list[int], list[int]]]:
-    axis = dict(zip(circuit.qubits, axes, strict=True))
-    place = dict(zip(circuit.clbits, places, strict=True))
-    for item in circuit.data:
-        operands = [axis[qubit] for qubit in item.qubits], [place[bit] for bit in item.clbits]
-        if item.name != "if_else":
-            yield item.operation, *operands
-            continue
-        register, value = item.operation.condition
-        if sum(bits.get(place[bit], 0) << i for i, bit in enumerate(register)) == value:
-            yield from _steps(item.operation.blocks[0], *operands, bits)
-
-
 def _run(
     circuit: QuantumCircuit, order: list[int], state: State, outcomes: dict[Any, int], seed: int
 ) -> State:
@@ -54,7 +39,7 @@ def _run(
     bits: dict[int, int] = {}
     writes: Counter[int] = Counter()
     matrices: dict[Any, State] = {}
-    for gate, qubits, clbits in _steps(circuit, axes, list(range(circuit.num_clbits)), bits):
+    for gate, qubits, clbits in instructions(circuit, axes, list(range(circuit.num_clbits)), bits):
         if gate.name == "measure":
             halves = np.moveaxis(state, qubits[0], 0)
             is_one = rng.random() * np.linalg.norm(state) ** 2 < np.linalg.norm(halves[1]) ** 2

@@ -79,8 +79,8 @@ class _Shot:
         return outcome
 
 
-def _instructions(
-    circuit: QuantumCircuit, qubits: list[Any], clbits: list[int], shot: _Shot
+def instructions(
+    circuit: QuantumCircuit, qubits: list[Any], clbits: list[int], bits: dict[int, int]
 ) -> Iterator[tuple[Any, list[int], list[int]]]:
     """Yield what runs, deciding each condition when it is reached."""
     axis = dict(zip(circuit.qubits, qubits, strict=True))
@@ -91,15 +91,16 @@ def _instructions(
             yield item.operation, *operands
             continue
         register, value = item.operation.condition
-        if sum(shot.bits.get(place[bit], 0) << i for i, bit in enumerate(register)) == value:
-            yield from _instructions(item.operation.blocks[0], *operands, shot)
+        if sum(bits.get(place[bit], 0) << i for i, bit in enumerate(register)) == value:
+            yield from instructions(item.operation.blocks[0], *operands, bits)
 
 
 def _run(circuit: QuantumCircuit, active: list[int], shot: _Shot) -> None:
     axes = [active.index(n) if n in active else None for n in range(circuit.num_qubits)]
     matrices: dict[Any, State] = {}
     shot.state = shot.state * np.exp(1j * circuit.global_phase)
-    for gate, qubits, clbits in _instructions(circuit, axes, list(range(circuit.num_clbits)), shot):
+    places = list(range(circuit.num_clbits))
+    for gate, qubits, clbits in instructions(circuit, axes, places, shot.bits):
         if gate.name == "measure":
             shot.bits[clbits[0]] = shot.collapse(qubits[0])
         elif gate.name == "reset":

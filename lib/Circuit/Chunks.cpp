@@ -1,6 +1,5 @@
 #include "qmlir/Circuit/Chunks.h"
 
-
 namespace qmlir {
 
 static size_t weightOf(const Gate &gate) {

@@ -79,7 +79,8 @@ void inlineCalls(Function &entry) {
     Function *callee = call->getCalledFunction();
     if (!callee || callee->isDeclaration() || callee == &entry)
       continue;
-    if (depth > maxDepth || (budget -= callee->getInstructionCount()) < 0)
+    budget -= callee->getInstructionCount();
+    if (depth > maxDepth || budget < 0)
       return;
     InlineFunctionInfo info;
     if (InlineFunction(*call, info, false, nullptr, /*InsertLifetime=*/false)

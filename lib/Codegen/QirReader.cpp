@@ -131,7 +131,8 @@ std::string QirReader::elementAt(Value *pointer, Type *type) {
   std::string index = scaled(offset);
   for (auto &[value, factor] : terms) {
     std::string term = indexOf(value);
-    term = define("arith.muli " + term + ", " + scaled(factor) + " : index");
+    term = define("arith.muli " + Twine(term) + ", " + scaled(factor) +
+                  " : index");
     index = define("arith.addi " + Twine(index) + ", " + term + " : index");
   }
   return name + "[" + index + "] : " + memory;

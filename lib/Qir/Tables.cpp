@@ -50,7 +50,8 @@ private:
     while (sources.size() > to.numSources)
       sources.pop_back();
     members.truncate(to.numMembers);
-    if ((gates = to.gates))
+    gates = to.gates;
+    if (gates)
       words[*gates] = words.size() - *gates - 1;
   }
 

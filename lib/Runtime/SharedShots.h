@@ -12,10 +12,12 @@
 
 #include "Simulator.h"
 
+#include <exception>
+
 namespace qmlir::runtime {
 
 /// Thrown to give up an execution, which then counts for no shots.
-struct Restart {};
+struct Restart : std::exception {};
 
 class SharedShots final : public Backend {
 public:

@@ -246,6 +246,14 @@ LogicalResult Writer::writeStatement(Operation *op, StringRef name,
     if (failed(appendQubit(qubit, op)))
       return failure();
   }
+  // The verifier allows this in a branch, which may never be taken.
+  if (guard && qubits.size() > 1) {
+    llvm::SmallDenseSet<StringRef> seen;
+    for (Value qubit : qubits)
+      if (!seen.insert(operands.find(qubit)->second).second)
+        return emitError(op->getLoc())
+               << "'" << name << "' is given the same qubit twice";
+  }
   text += ";\n";
   return success();
 }

@@ -281,6 +281,13 @@ def test_delays_and_opaque_gates():
     assert list(through(circuit, 2).data) == list(circuit.data)
 
 
+@pytest.mark.parametrize("gate", ["cx q[i], q[1];", "if (c == 1) { cx q[i], q[1]; }"])
+def test_one_qubit_twice_is_refused(gate):
+    head = 'include "stdgates.inc"; qubit[2] q; bit[1] c; c[0] = measure q[0];'
+    with pytest.raises(qmlir.Error, match="same qubit twice"):
+        qmlir.to_qiskit(qmlir.loads(f"{head} for int i in [0:1] {{ {gate} }}", "qasm3"))
+
+
 def test_refusals_point_at_the_instruction():
     circuit = QuantumCircuit(1)
     circuit.h(0)

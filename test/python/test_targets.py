@@ -64,6 +64,11 @@ def test_what_can_be_written(text, expected, level):
             "affine.for %k = 0 to 2 { %x = q.index %r[%k] : !q.reg<3> q.cx %a, %x }",
             "same qubit twice",
         ),
+        (
+            "%e = q.bits_equal %c, 1 : memref<1xi1> affine.for %k = 0 to 2 "
+            "{ %x = q.index %r[%k] : !q.reg<3> scf.if %e { q.cx %a, %x } }",
+            "same qubit twice",
+        ),
         ("scf.if %flag { q.h %a }", "only compares one whole register"),
         ("%m = q.measure %a scf.if %m { q.barrier %a }", "a conditional barrier"),
         ("%e = q.bits_equal %d, 1 : memref<2xi1> scf.if %e { q.x %a } else { q.y %a }", "'else'"),

@@ -35,6 +35,7 @@ _STANDARD = {f"q.{name}": kind for name, kind in CLASSES.items() if name != "gph
 _HAS_ANGLES = {f"q.{name}" for name in CLASSES if GATES[name]["angles"]}
 _READS = re.compile(r"arith\.|memref\.load|q\.bits_|scf\.condition")
 INLINE, MODIFIERS, UNROLL = range(3)
+_TWICE = "a gate is given the same qubit twice"
 _LARGEST_TERM = 200
 
 
@@ -201,6 +202,8 @@ class _Walker:
     # Operations
 
     def append(self, operation: Any, qubits: Sequence[Any], bits: Sequence[Any] = ()) -> None:
+        if len(set(qubits)) < len(qubits):
+            raise Inexpressible(_TWICE)
         if self.depth:
             self.out.append(operation, qubits, bits, copy=False)
         else:
@@ -217,7 +220,10 @@ class _Walker:
             if (kind := _STANDARD.get(name)) and kind._standard_gate is not None:
                 angles = self.angles(op, inputs) if name in _HAS_ANGLES else []
                 gate = kind._standard_gate
-                append(standard(gate, inputs[: gate.num_qubits], angles))
+                qubits = inputs[: gate.num_qubits]
+                if len(qubits) > 1 and len(set(qubits)) < len(qubits):
+                    raise Stuck(op, _TWICE)
+                append(standard(gate, qubits, angles))
             elif name in ("q.return", "scf.yield", "scf.condition"):
                 return op
             else:
@@ -268,11 +274,11 @@ class _Walker:
             case "q.oracle":
                 raise Stuck(op, f"Qiskit has no '{name}'", MODIFIERS)
             case "q.apply":
-                self.append(inputs[0], _distinct(inputs[1:]))
+                self.append(inputs[0], _qubits(inputs[1:]))
             case "q.call":
                 qubits = [x for x, v in zip(inputs, op.operands, strict=True) if _is_quantum(v)]
                 angles = [x for x, v in zip(inputs, op.operands, strict=True) if not _is_quantum(v)]
-                self.append(self.gate(op, angles, INLINE), _distinct(qubits))
+                self.append(self.gate(op, angles, INLINE), _qubits(qubits))
             case "cf.assert" if isinstance(inputs[0], int):
                 if not inputs[0]:
                     raise Inexpressible(op.attributes["msg"].value)
@@ -553,9 +559,12 @@ def _element(array: Any, indices: Sequence[Any]) -> Any:
     return _pick(array, indices[0] if indices else 0, 1, 1)[0]
 
 
+def _qubits(targets: Sequence[Any]) -> list[Any]:
+    return [q for target in targets for q in (target if isinstance(target, list) else [target])]
+
+
 def _distinct(targets: Sequence[Any]) -> list[Any]:
-    qubits = (target if isinstance(target, list) else [target] for target in targets)
-    return list(dict.fromkeys(qubit for part in qubits for qubit in part))
+    return list(dict.fromkeys(_qubits(targets)))
 
 
 def walk(program: Program) -> Any:
