@@ -56,7 +56,7 @@ private:
   Value lower(q::CastOp op);
   void lower(q::FreeOp op);
   void lower(GateOp op);
-  void lower(UnrealizedConversionCastOp op);
+  void lower(func::CallOp op);
   LogicalResult lower(Operation *op);
   LogicalResult lower(Region &region);
 
@@ -256,13 +256,13 @@ void DynamicLowering::lower(GateOp op) {
   calls.call("qmlirRtGate", arguments);
 }
 
-void DynamicLowering::lower(UnrealizedConversionCastOp op) {
+void DynamicLowering::lower(func::CallOp op) {
   if (auto words = op->getAttrOfType<StringAttr>(tableAttrName))
-    calls.call("qmlirRtTable",
+    calls.call(op.getCallee(),
                {calls.bytes(words), calls.integer(words.size() / 4),
-                describe(op.getInputs())});
+                describe(op.getOperands())});
   else
-    calls.call("qmlirRtPrepare",
+    calls.call(op.getCallee(),
                {field(op.getOperand(0), Array),
                 calls.integer(
                     op->getAttrOfType<IntegerAttr>(prepareAttrName).getInt())});
@@ -277,8 +277,7 @@ LogicalResult DynamicLowering::lower(Operation *op) {
   llvm::TypeSwitch<Operation *>(op)
       .Case<q::AllocOp, q::IndexOp, q::SliceOp, q::ConcatOp, q::CastOp>(
           [&](auto each) { results.push_back(lower(each)); })
-      .Case<q::FreeOp, GateOp, UnrealizedConversionCastOp>(
-          [&](auto each) { lower(each); })
+      .Case<q::FreeOp, GateOp, func::CallOp>([&](auto each) { lower(each); })
       .Case([&](q::SizeOp) {
         results.push_back(calls.toIndex(field(op->getOperand(0), Size)));
       })

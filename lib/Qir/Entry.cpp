@@ -100,7 +100,7 @@ FailureOr<Value> EntryCloser::define(BlockArgument argument,
   Value reg = qubits.emplace_back(q::AllocOp::create(
       calls, calls.getType<q::RegType>(*staticSize(type)), Value()));
   if (profile == Profile::Native)
-    UnrealizedConversionCastOp::create(calls, TypeRange(), reg)
+    func::CallOp::create(calls, "qmlirRtPrepare", TypeRange(), reg)
         ->setAttr(prepareAttrName, calls.getI64IntegerAttr(number));
   if (!isQubit(type))
     return reg;

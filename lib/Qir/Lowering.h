@@ -20,8 +20,9 @@ inline bool isStatic(Profile profile) { return profile <= Profile::Adaptive; }
 inline constexpr llvm::StringLiteral qisPrefix = "__quantum__qis__";
 inline constexpr llvm::StringLiteral rtPrefix = "__quantum__rt__";
 
-/// On the `unrealized_conversion_cast` that stands for a call until its quantum
-/// operands are lowered: a table's words, or the argument to prepare from.
+/// On the `func.call` that stands for a call of the runtime until its quantum
+/// operands are lowered: a table's words, or the argument to prepare from. It
+/// has unknown effects, so a loop or branch around it is never taken for dead.
 inline constexpr llvm::StringLiteral tableAttrName = "table";
 inline constexpr llvm::StringLiteral prepareAttrName = "prepare";
 

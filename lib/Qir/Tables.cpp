@@ -184,8 +184,8 @@ private:
       calls.before(next);
       StringRef data(reinterpret_cast<const char *>(words.data()),
                      words.size() * sizeof(uint32_t));
-      UnrealizedConversionCastOp::create(calls, TypeRange(),
-                                         llvm::to_vector(sources.keys()))
+      func::CallOp::create(calls, "qmlirRtTable", TypeRange(),
+                           llvm::to_vector(sources.keys()))
           ->setAttr(tableAttrName, calls.getStringAttr(data));
       // What is inside a branch comes before it in the list.
       for (Operation *op : members) {

@@ -9,6 +9,7 @@ import simulation
 from oracles.circuits import HEADER
 from oracles.interpreter import Machine
 from oracles.qasm3 import HEADER as HEADER_3
+from oracles.qir import qirrunner_counts
 from qiskit import qasm3
 from qiskit.quantum_info import Operator
 
@@ -136,6 +137,20 @@ def test_programs_in_version_3(name, level, basis):
     for seed in range(1 + 3 * ("h q[1]; c[1]" in text)):
         found = run(back, [list(a) for a in arguments], 7, seed)
         assert found[: len(expected)] == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("coupling", [None, "line:8"])
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_programs_through_qir_and_on_a_line(name, coupling):
+    text, expected = PROGRAMS[name]
+    program = qmlir.loads(f"{START} {text} bit[5] last = measure q;")
+    args = {"i": 0} if "input" in text else {}
+    for level, format in enumerate(["qir", "qir-adaptive"] * 2):
+        output = qmlir.compile(program, level, args=args, coupling=coupling, emit=format)
+        for counts in qirrunner_counts(output.emit(), 40), qmlir.run(output, shots=40).counts:
+            for qubit, chance in enumerate(expected[:5]):
+                seen = {key.split()[0][-1 - qubit] for key in counts}
+                assert seen == {0: {"0"}, 0.5: {"0", "1"}, 1: {"1"}}[chance]
 
 
 def test_the_base_profile_keeps_a_gate_after_a_measurement():

@@ -293,3 +293,20 @@ def test_a_sweep(tmp_path):
     (path := tmp_path / "turn.qasm").write_text("OPENQASM 3; input float t; qubit q; U(t, 0, 0) q;")
     printed = json.loads(command("run", path, "--sweep", "t=0,pi", "--shots=2", "--json").stdout)
     assert [each["counts"] for each in printed.values()] == [{"0": 2}, {"1": 2}]
+
+
+@pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.parametrize(
+    "block",
+    [
+        "int n = 0; while (n < 5) { BODY n += 1; }",
+        "int n = 0; for int i in [0:4] { BODY n += i; }",
+        "int n = 0; if (k == 1) { BODY n = 5; } k = n;",
+    ],
+)
+def test_a_long_body_runs_although_its_block_gives_an_unused_value(block, level):
+    body = "".join(f"x q[{i}]; cx q[{i}], q[7];" for i in range(7))
+    head = 'include "stdgates.inc"; qubit[8] q; bit[8] c; x q[0]; c[0] = measure q[0]; x q[0];'
+    block = block.replace("BODY", body)
+    text = f"{head} if (c[0]) {{ int k = int(c[0]); {block} }} c = measure q;"
+    assert qmlir.run(qmlir.loads(text, "qasm3"), level, shots=3).counts == {"1" * 8: 3}

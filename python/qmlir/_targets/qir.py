@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 
-from .._errors import CompileError
+from .._errors import CompileError, Error
 from .._llvm import lower
 from .._program import Program
 from .target import Target
@@ -14,9 +15,20 @@ _GATES = "h,x,y,z,s,sdg,t,tdg,rx,ry,rz,cx,cz,ccx"
 _FORMATS = {"base": "qir-base", "adaptive": "qir-adaptive", "full": "qir"}
 
 
+def _lowered(program: Program, profile: str) -> Program:
+    """Unrolling can make constants of what the adaptive profile cannot compute."""
+    try:
+        return lower(program._copy(), profile)
+    except CompileError:
+        if profile == "adaptive":
+            with contextlib.suppress(Error):
+                return lower(program._flattened(), profile)
+        raise
+
+
 def _fits(program: Program, profile: str) -> bool:
     try:
-        lower(program._copy(), profile)
+        _lowered(program, profile)
     except CompileError:
         return False
     return True
@@ -24,7 +36,7 @@ def _fits(program: Program, profile: str) -> bool:
 
 def _write(profile: str, program: Program, bitcode: bool = False) -> bytes:
     try:
-        lowered = lower(program._copy(), profile)
+        lowered = _lowered(program, profile)
     except CompileError as error:
         wider = list(_FORMATS)[list(_FORMATS).index(profile) + 1 :]
         fitting = next((name for name in wider if _fits(program, name)), None)
