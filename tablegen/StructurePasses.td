@@ -12,6 +12,8 @@ defvar WithLoops = Option<"loopBoundary", "loop-boundary", "bool", "true",
     "Also do the work of `loop-boundary`">;
 defvar RunTimeAngles = Option<"runTimeAngles", "run-time-angles", "bool", "true",
     "Allow the rotations of a loop to become one with a run-time angle">;
+defvar SumFixedLoops = Option<"sumFixedLoops", "sum-fixed-loops", "bool", "true",
+    "Allow a loop with constant bounds to sum its angles in a variable">;
 defvar Fuse = Option<"fuse", "fuse", "bool", "false",
     "Fuse any two one-qubit gates across iterations, into a `u` gate">;
 
@@ -54,7 +56,7 @@ def QuantumGateOpt : QuantumPass<"quantum-gate-opt"> {
     If one of a pair of circuits or entangling gates has one more condition, the
     other is left to run when that condition fails. After QIRO, section 5.2.2.
   }];
-  let options = [WithLoops, RunTimeAngles, Fuse];
+  let options = [WithLoops, RunTimeAngles, SumFixedLoops, Fuse];
 }
 
 def InlineAndCancel : QuantumPass<"inline-and-cancel"> {
@@ -64,7 +66,7 @@ def InlineAndCancel : QuantumPass<"inline-and-cancel"> {
     circuit whose inverse is known waits until the circuits that call it have
     been inlined, and it has had the chance to cancel.
   }];
-  let options = [Growth, WithLoops, RunTimeAngles];
+  let options = [Growth, WithLoops, RunTimeAngles, SumFixedLoops];
 }
 
 def SimplifyClassical : QuantumPass<"simplify-classical"> {
@@ -114,7 +116,7 @@ def LoopBoundary : QuantumPass<"loop-boundary"> {
     out unguarded; the rest runs if the loop does. After QIRO, section 5.2.3,
     and isQ, section V-C.
   }];
-  let options = [RunTimeAngles, Fuse];
+  let options = [RunTimeAngles, SumFixedLoops, Fuse];
 }
 
 def BranchBoundary : QuantumPass<"branch-boundary"> {

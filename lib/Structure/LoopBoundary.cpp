@@ -271,7 +271,8 @@ bool LoopBody::raiseToPowers() {
 
 bool LoopBody::sumOneRotation() {
   auto counted = dyn_cast<scf::ForOp>(loop);
-  if (!counted || !options.makesRunTimeAngles)
+  if (!counted || !options.makesRunTimeAngles ||
+      (!options.sumsFixedLoops && counted.getStaticTripCount()))
     return false;
   SmallVector<Entry *> entries = exposed(End::Front);
   auto *found = llvm::find_if(entries, [&](Entry *entry) {

@@ -18,6 +18,7 @@ bool versionOnIndices(mlir::Block &block, Footprints &footprints);
 struct LoopOptions {
   /// Whether constant angles may be summed at run time.
   bool makesRunTimeAngles = true;
+  bool sumsFixedLoops = true;
   /// Whether any two one-qubit gates count as one.
   bool fuses = false;
 };

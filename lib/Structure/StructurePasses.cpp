@@ -168,7 +168,7 @@ struct InlineAndCancelPass : impl::InlineAndCancelBase<InlineAndCancelPass> {
       highest = std::max(highest, height = std::min(height, maxHeight));
     std::optional<LoopOptions> loops;
     if (loopBoundary)
-      loops = {runTimeAngles};
+      loops = {runTimeAngles, sumFixedLoops};
 
     for (unsigned round = 0; round <= highest; ++round) {
       SmallVector<q::CircuitOp> changed = inliner.run([&](StringAttr name) {
@@ -199,7 +199,7 @@ struct QuantumGateOptPass : impl::QuantumGateOptBase<QuantumGateOptPass> {
   void runOnOperation() override {
     std::optional<LoopOptions> loops;
     if (loopBoundary)
-      loops = {runTimeAngles, fuse};
+      loops = {runTimeAngles, sumFixedLoops, fuse};
     if (failed(rewriteModule(getOperation(), [&](auto circuit,
                                                  auto &footprints) {
           return optimizeGates(circuit, footprints, /*cancels=*/true, loops);
@@ -211,11 +211,11 @@ struct QuantumGateOptPass : impl::QuantumGateOptBase<QuantumGateOptPass> {
 struct LoopBoundaryPass : impl::LoopBoundaryBase<LoopBoundaryPass> {
   using Base::Base;
   void runOnOperation() override {
-    if (failed(
-            rewriteModule(getOperation(), [&](auto circuit, auto &footprints) {
-              return optimizeGates(circuit, footprints, /*cancels=*/false,
-                                   LoopOptions{runTimeAngles, fuse});
-            })))
+    if (failed(rewriteModule(getOperation(), [&](auto circuit,
+                                                 auto &footprints) {
+          return optimizeGates(circuit, footprints, /*cancels=*/false,
+                               LoopOptions{runTimeAngles, sumFixedLoops, fuse});
+        })))
       signalPassFailure();
   }
 };

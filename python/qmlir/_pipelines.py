@@ -106,6 +106,9 @@ def pipeline(
         if level:
             sums = _has_angles(basis) and target.computes_angles
             loops = f"loop-boundary={loop_boundary and level >= 2} run-time-angles={sums}".lower()
+            if program._format == "qasm3":
+                # Qiskit's importer takes a loop with constant bounds, but no variable.
+                loops += " sum-fixed-loops=false"
             yield from _optimize_structure(program, level, loops)
         elif not keeps_modifiers:
             yield from lower_modifiers(program, keep_controls=True)

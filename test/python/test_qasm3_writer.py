@@ -33,6 +33,12 @@ def test_a_program_that_qiskit_imports_stays_one(seed):
         assert [found.get(k, 0) for k in keys] == pytest.approx([expected.get(k, 0) for k in keys])
 
 
+def test_a_loop_with_constant_bounds_needs_no_variable():
+    text = 'include "stdgates.inc"; qubit q; for int i in [0:99] { rx(i) q; }'
+    circuit = qasm3.loads(qmlir.compile(qmlir.loads(text, "qasm3")).emit())
+    assert circuit.count_ops() == {"for_loop": 1}
+
+
 @pytest.mark.parametrize("name", [name for name in ALL_GATES if name != "gphase"])
 def test_a_controlled_gate_is_the_same_to_qiskit(name):
     count, width = shape(name)
