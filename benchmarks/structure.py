@@ -33,8 +33,7 @@ def optimized_shor(loop_boundary: bool) -> qmlir.Program:
     """Compile the example at -O2, for any `N`."""
     program = qmlir.load(EXAMPLES / "shor.mlir")
     target = target_named("mlir")
-    for step in pipeline(program, Options(level=2), [], target, loop_boundary=loop_boundary):
-        program._run([step])
+    program._run(pipeline(program, Options(level=2), [], target, loop_boundary=loop_boundary))
     return program
 
 

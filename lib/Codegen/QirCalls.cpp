@@ -36,14 +36,7 @@ std::string QirReader::idOf(Value *pointer, uint64_t &count) {
 std::string QirReader::qubitOf(Value *pointer) {
   std::string index = idOf(pointer, numQubits);
   std::string text = "q.index %q[" + index + "] : !qubits";
-  if (!isa<Constant>(pointer))
-    return define(text);
-  std::string &name = qubits[index];
-  if (name.empty()) {
-    name = "%v" + utostr(numNames++);
-    prologue += name + " = " + text + "\n";
-  }
-  return name;
+  return isa<Constant>(pointer) ? defineOnce(text) : define(text);
 }
 
 std::string QirReader::resultOf(Value *pointer) {

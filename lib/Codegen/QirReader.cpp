@@ -42,14 +42,17 @@ std::string QirReader::typeOf(Type *type) {
   return "i64";
 }
 
-std::string QirReader::constant(const Twine &literal, StringRef type) {
-  std::string text = (literal + " : " + type).str();
-  std::string &name = constants[text];
+std::string QirReader::defineOnce(const std::string &text) {
+  std::string &name = invariants[text];
   if (name.empty()) {
     name = "%v" + utostr(numNames++);
-    prologue += name + " = arith.constant " + text + "\n";
+    prologue += name + " = " + text + "\n";
   }
   return name;
+}
+
+std::string QirReader::constant(const Twine &literal, StringRef type) {
+  return defineOnce(("arith.constant " + literal + " : " + type).str());
 }
 
 std::string QirReader::valueOf(Value *value) {

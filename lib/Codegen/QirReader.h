@@ -36,6 +36,8 @@ private:
   void refuse(const llvm::Twine &message);
   void write(const llvm::Twine &text);
   std::string define(const llvm::Twine &text);
+  /// Like `define`, but in the prologue, and shared by all with the same text.
+  std::string defineOnce(const std::string &text);
   std::string typeOf(llvm::Type *type);
   std::string constant(const llvm::Twine &literal, llvm::StringRef type);
   std::string valueOf(llvm::Value *value);
@@ -64,7 +66,7 @@ private:
   llvm::Instruction *current = nullptr;
   std::string declarations, prologue, body;
   llvm::DenseMap<llvm::Value *, std::string> names;
-  llvm::StringMap<std::string> constants, qubits, opaque;
+  llvm::StringMap<std::string> invariants, opaque;
   llvm::DenseMap<llvm::Value *, std::pair<std::string, std::string>> arrays;
   unsigned numNames = 0;
   uint64_t numQubits = 0, numResults = 0;

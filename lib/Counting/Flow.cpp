@@ -2,32 +2,13 @@
 
 #include "Passes.h"
 
+#include "qmlir/Dialect/CallNode.h"
 #include "qmlir/Dialect/Circuits.h"
 #include "qmlir/Dialect/Joins.h"
 
 #include "llvm/ADT/SCCIterator.h"
 
 using namespace mlir;
-
-namespace {
-
-struct FunctionNode {
-  Operation *function = nullptr;
-  SmallVector<FunctionNode *, 2> callers;
-};
-
-} // namespace
-
-// NOLINTBEGIN(readability-identifier-naming): GraphTraits fixes the names.
-template <>
-struct llvm::GraphTraits<FunctionNode *> {
-  using NodeRef = FunctionNode *;
-  using ChildIteratorType = FunctionNode **;
-  static NodeRef getEntryNode(NodeRef node) { return node; }
-  static NodeRef *child_begin(NodeRef node) { return node->callers.begin(); }
-  static NodeRef *child_end(NodeRef node) { return node->callers.end(); }
-};
-// NOLINTEND(readability-identifier-naming)
 
 namespace qmlir {
 
@@ -116,19 +97,19 @@ void Flow::linkAll(Operation *op) {
 }
 
 void Flow::findCycles(ModuleOp module) {
-  std::deque<FunctionNode> nodes;
-  DenseMap<Operation *, FunctionNode *> nodeOf;
-  FunctionNode root;
+  std::deque<CallNode> nodes;
+  DenseMap<Operation *, CallNode *> nodeOf;
+  CallNode root;
   for (auto function : module.getOps<FunctionOpInterface>())
-    root.callers.push_back(nodeOf[function] =
-                               &nodes.emplace_back(FunctionNode{function, {}}));
-  for (FunctionNode &node : nodes)
+    root.edges.push_back(nodeOf[function] =
+                             &nodes.emplace_back(CallNode{function, {}}));
+  for (CallNode &node : nodes)
     for (Operation *call : callers.lookup(node.function))
-      node.callers.push_back(
+      node.edges.push_back(
           nodeOf[call->getParentOfType<FunctionOpInterface>()]);
   unsigned number = 0;
   for (auto it = llvm::scc_begin(&root); !it.isAtEnd(); ++it, ++number)
-    for (FunctionNode *node : *it)
+    for (CallNode *node : *it)
       cycles[node->function] = number;
 }
 

@@ -1,28 +1,10 @@
 #include "qmlir/Dialect/Circuits.h"
 
+#include "qmlir/Dialect/CallNode.h"
+
 #include "llvm/ADT/SCCIterator.h"
 
 using namespace mlir;
-
-namespace {
-
-struct CallNode {
-  Operation *circuit = nullptr;
-  SmallVector<CallNode *, 2> callees;
-};
-
-} // namespace
-
-// NOLINTBEGIN(readability-identifier-naming): GraphTraits fixes the names.
-template <>
-struct llvm::GraphTraits<CallNode *> {
-  using NodeRef = CallNode *;
-  using ChildIteratorType = CallNode **;
-  static NodeRef getEntryNode(NodeRef node) { return node; }
-  static CallNode **child_begin(NodeRef node) { return node->callees.begin(); }
-  static CallNode **child_end(NodeRef node) { return node->callees.end(); }
-};
-// NOLINTEND(readability-identifier-naming)
 
 namespace qmlir {
 
@@ -80,9 +62,9 @@ CircuitGraph::CircuitGraph(ModuleOp module) : symbols(module) {
   DenseMap<Operation *, CallNode *> nodeOf;
   CallNode root;
   for (auto [circuit, node] : llvm::zip(circuits, nodes)) {
-    node.circuit = circuit;
+    node.function = circuit;
     nodeOf[circuit] = &node;
-    root.callees.push_back(&node);
+    root.edges.push_back(&node);
   }
   auto addCalls = [&](Operation *caller) {
     llvm::SmallSetVector<Operation *, 4> found;
@@ -98,16 +80,16 @@ CircuitGraph::CircuitGraph(ModuleOp module) : symbols(module) {
   for (Operation &op : *module.getBody())
     addCalls(&op);
   for (CallNode &node : nodes)
-    for (Operation *callee : callees[node.circuit])
-      node.callees.push_back(nodeOf[callee]);
+    for (Operation *callee : callees[node.function])
+      node.edges.push_back(nodeOf[callee]);
 
   for (auto it = llvm::scc_begin(&root); !it.isAtEnd(); ++it) {
     for (CallNode *node : *it) {
       if (node == &root)
         continue;
-      order.push_back(cast<FunctionOpInterface>(node->circuit));
+      order.push_back(cast<FunctionOpInterface>(node->function));
       if (it.hasCycle())
-        recursive.insert(node->circuit);
+        recursive.insert(node->function);
     }
   }
 }

@@ -85,7 +85,7 @@ def _run_passes(
     for step in passes:
         if isinstance(step, str):
             name = step.partition("{")[0]
-            program._run([step])
+            program._run_pass(step)
         else:
             name, action = step
             action()

@@ -65,8 +65,7 @@ def lower(
     program: Program, profile: str, externs: bool = True, measures_all: bool = True
 ) -> Program:
     """Lower `program` in place. The profile `native` is for qmlir's own runtime."""
-    for step in simplify(program, profile in ("base", "adaptive")):
-        program._run([step])
+    program._run(simplify(program, profile in ("base", "adaptive")))
     if profile != "full":
         program._run([f"sink-measurements{{frees={str(profile == 'base').lower()}}}"])
     options = f"externs={externs} measure-all={measures_all and profile == 'native'}".lower()

@@ -106,8 +106,7 @@ def pipeline(
         if level:
             sums = _has_angles(basis) and target.computes_angles
             loops = f"loop-boundary={loop_boundary and level >= 2} run-time-angles={sums}".lower()
-            if program._format == "qasm3":
-                # Qiskit's importer takes a loop with constant bounds, but no variable.
+            if not target.sums_fixed_loops:
                 loops += " sum-fixed-loops=false"
             yield from _optimize_structure(program, level, loops)
         elif not keeps_modifiers:
@@ -136,7 +135,7 @@ def pipeline(
     if options.drop_unmeasured:
         yield "drop-unmeasured"
 
-    approximates = bool(basis) and _approximates(basis)
+    approximates = _approximates(basis)
     rotations = "keep-rotations=true" if approximates else ""
     yield _rewrite_flat(f"level-{level:d}" if level else "lower", options, basis, rotations)
     if keeps_structure and level >= 2 and program._operations() & _CONTROL_FLOW:

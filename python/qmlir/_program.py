@@ -85,7 +85,7 @@ class Program:
         for step in passes:
             if isinstance(step, str):
                 try:
-                    copy._run([step])
+                    copy._run_pass(step)
                 except ValueError as error:
                     raise UsageError(f"cannot run '{step}': {str(error).strip()}") from None
             else:
@@ -161,10 +161,16 @@ class Program:
     def _has(self, operation: str) -> bool:
         return any(name == operation.encode() for name, _, _ in native.outline(self._module))
 
+    def _run_pass(self, text: str) -> None:
+        self._attempt(lambda module: native.run_passes(module, text.encode()) or None)
+
     def _run(self, passes: Iterable[str]) -> Program:
-        """Run passes in place, without verifying between them."""
-        pipeline = ",".join(passes).encode()
-        self._attempt(lambda module: native.run_passes(module, pipeline) or None)
+        """Run passes in place, without verifying between them.
+
+        Each is run before the next is asked for, so a generator may look at the program.
+        """
+        for step in passes:
+            self._run_pass(step)
         return self
 
     def _flattened(self) -> Program:
@@ -172,8 +178,7 @@ class Program:
         from ._pipelines import flatten
 
         flat = self._copy()
-        for step in flatten(flat):
-            flat._run([step])
+        flat._run(flatten(flat))
         flat._verify()
         return flat
 

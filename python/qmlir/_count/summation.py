@@ -192,8 +192,7 @@ def totals(program: Program, args: Args, bound: bool, seconds: float | None = No
     """Count a program that nobody else holds. After `seconds` it raises `TimeoutError`."""
     ports = signature(program)
     given = ports.values(args)
-    for step in () if program._is_flat else simplify(program):
-        program._run([step])
+    program._run(() if program._is_flat else simplify(program))
     plan = json.loads(program._run([f"count-resources{{bound={bound:d}}}"])._export("count-plan"))
     for port in (ports.arguments[number] for number in plan["inputs"] if number not in given):
         message = f"the count depends on the input '{port.name}'; add --arg {port.name}=..."

@@ -45,8 +45,7 @@ def draw(
     program._verify_if_shared()
     if inline or program._is_shared or not program._is_flat:
         program = program._copy()
-        for step in normalize(program):
-            program._run([step])
+        program._run(normalize(program))
         program._run(["lower-affine", *["inline-circuits"] * inline])
     try:
         return paint(lay_out(read(program, max_operations), width or usual))

@@ -128,8 +128,7 @@ def _try_rival(program: Program, rival: Program, first: Iterable[str], then: lis
     """Take `rival` if it comes out smaller. It is routed only if it is smaller before that."""
     try:
         to_beat = _entangling(program)
-        for step in first:
-            rival._run([step])
+        rival._run(first)
         if _entangling(rival) < to_beat and _entangling(rival._run(then)) < to_beat:
             program._module = rival._module
     except CompileError:

@@ -25,8 +25,7 @@ def _tidy(program: Program) -> list[str]:
 def write(program: Program, unroll: bool = False) -> Any:
     """Convert a program that nobody else holds."""
     if unroll or not program._is_flat or program._has("qs.circuit"):
-        for step in flatten(program) if unroll else normalize(program):
-            program._run([step])
+        program._run(flatten(program) if unroll else normalize(program))
         program._run(["lower-affine"])
     stages: dict[int, Callable[[Program], Iterable[str]]] = {
         INLINE: lambda _: ["inline-circuits"],
@@ -47,8 +46,7 @@ def write(program: Program, unroll: bool = False) -> Any:
             if remedy is None:
                 message = f"this cannot be a Qiskit circuit: {stuck.message}"
                 raise _inspect.refusal(program, stuck.op, message) from None
-        for step in stages.pop(remedy)(program):
-            program._run([step])
+        program._run(stages.pop(remedy)(program))
         if remedy == UNROLL:
             stages.clear()
         program._verify()

@@ -182,8 +182,7 @@ def record(
         raise UsageError(f"the outcome is 0 or 1, not {outcome!r}")
     program = private_copy(program)
     ports = signature(program)
-    for step in simplify(program):
-        program._run([step])
+    program._run(simplify(program))
     if outcome is None:
         program._run(["refuse-feedback"])
     code = Code(lower(program, "native", externs=False, measures_all=False), ports)

@@ -190,8 +190,7 @@ def circuit_matrix(program: Program, gate: Any, targets: Sequence[Any], depth: i
         raise NotConstant("is made of powers of itself")
     probe = _probe(program, gate, targets, sizes)
     probe._run(["lower-affine"])
-    for step in lower_modifiers(probe, depth=depth + 1):
-        probe._run([step])
+    probe._run(lower_modifiers(probe, depth=depth + 1))
     probe._run(["flatten", "expand-broadcasts"])._verify()
     entry = next(op for op in probe._module.body.operations if "q.entry" in op.attributes)
     return _multiply(entry.regions[0].blocks[0], sum(sizes))

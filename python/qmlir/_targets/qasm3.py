@@ -37,8 +37,7 @@ def _export(program: Program) -> bytes:
     copy, refusal = program._copy(), None
     for passes in _stages(copy):
         try:
-            for step in passes:
-                copy._run([step])
+            copy._run(passes)
             copy._verify()
         except Error as error:
             raise refusal or error from None
@@ -54,4 +53,5 @@ def _write(program: Program) -> bytes:
     return with_comment(program, _export(program))
 
 
-TARGET = Target(_write, takes_modifiers=True)
+# Qiskit's importer takes a loop with constant bounds, but no variable.
+TARGET = Target(_write, takes_modifiers=True, sums_fixed_loops=False)

@@ -25,3 +25,5 @@ class Target(NamedTuple):
     """The keywords that `Program.emit` passes on to `write`."""
     computes_angles: bool = True
     """Its machines can work out an angle at run time, so a loop of rotations may become one."""
+    sums_fixed_loops: bool = True
+    """A loop with constant bounds may sum its angles in a variable."""

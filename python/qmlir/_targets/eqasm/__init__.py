@@ -13,8 +13,7 @@ from .writer import Writer
 def _write(program: Program) -> bytes:
     program = compile_in_place(program._copy(), Options(level=0), "eqasm")
     # Lowering controls may bring calls of its own.
-    for step in inline(program):
-        program._run([step])
+    program._run(inline(program))
     return Writer(program).text().encode()
 
 
