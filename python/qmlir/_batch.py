@@ -64,6 +64,28 @@ class _Held:
         return self.program
 
 
+class DaskExecutor(futures.Executor):
+    """Dask's own executor fails if a worker dies just after it has handed over a result."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> futures.Future[T]:
+        remote = self._client.submit(function, *args, pure=False, **kwargs)
+        local: futures.Future[T] = futures.Future()
+
+        def deliver(done: Any) -> None:
+            if local.set_running_or_notify_cancel():
+                try:
+                    local.set_result(done.result())
+                except BaseException as error:
+                    local.set_exception(error)
+
+        local.add_done_callback(lambda _: remote.cancel() if local.cancelled() else None)
+        remote.add_done_callback(deliver)
+        return local
+
+
 def _is_lost(error: BaseException) -> bool:
     is_dask = type(error).__name__ in ("KilledWorker", "FutureCancelledError")
     return is_dask or isinstance(error, futures.BrokenExecutor | futures.CancelledError)
@@ -117,7 +139,7 @@ def _in_order(tasks: Iterable[Task], executor: futures.Executor | None) -> list[
     if executor is not None and not isinstance(executor, futures.Executor):
         if not hasattr(executor, "get_executor"):
             raise UsageError(f"expected an executor, not {type(executor).__name__}")
-        executor = executor.get_executor(pure=False)
+        executor = DaskExecutor(executor)
     found = dict(outcomes(enumerate(tasks), executor))
     return [found[number] for number in range(len(found))]
 

@@ -113,3 +113,20 @@ def test_a_worker_is_lost_midway(cluster, tmp_path):
         results = qmlir.sweep(count_or_die, qmlir.loads(LOOP), points, executor=client)
     assert (tmp_path / "died").exists()
     assert results == list(range(24))
+
+
+def test_a_worker_is_lost_just_after_it_has_answered(cluster, monkeypatch):
+    """The moment is too short to hit by killing a worker, so the client is told of the loss."""
+    with cluster.get_client() as client:
+        gather = client._gather
+
+        async def gather_and_lose(futures, *args, **kwargs):
+            results = await gather(futures, *args, **kwargs)
+            for future in futures:
+                future._state.lose()
+            return results
+
+        monkeypatch.setattr(client, "_gather", gather_and_lose)
+        points = {"n": [3, 4], "t": [0.5]}
+        counts = qmlir.sweep(qmlir.count, qmlir.loads(LOOP), points, executor=client)
+    assert [found.gates for found in counts] == [3, 4]

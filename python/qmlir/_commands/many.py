@@ -111,7 +111,7 @@ def _on_processes(tasks: list[tuple[int, Task]], jobs: int) -> Iterator[tuple[in
 
 
 def _on_cluster(tasks: list[tuple[int, Task]], address: str) -> Iterator[tuple[int, Any]]:
-    from .._batch import outcomes
+    from .._batch import DaskExecutor, outcomes
 
     try:
         from distributed import Client
@@ -122,7 +122,7 @@ def _on_cluster(tasks: list[tuple[int, Task]], address: str) -> Iterator[tuple[i
     except (OSError, ValueError, RuntimeError) as error:
         raise Error(f"cannot reach the scheduler at {address}: {error}") from None
     with client:
-        yield from outcomes(tasks, client.get_executor(pure=False))
+        yield from outcomes(tasks, DaskExecutor(client))
 
 
 def for_each(
